@@ -1,0 +1,1 @@
+"""Large neighborhood search for mixed-integer programs."""

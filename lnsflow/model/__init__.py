@@ -1,0 +1,1 @@
+"""The model, its solutions and its restrictions, as plain arrays."""

@@ -1,0 +1,184 @@
+"""A mixed-integer program as immutable arrays."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import sparse
+
+from lnsflow.errors import InputError
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.integer[Any]]
+Mask = NDArray[np.bool_]
+
+INFINITY = 1e20
+"""Bounds of this size or more mean no bound, as they do in HiGHS, SCIP and CPLEX."""
+
+
+def no_indices() -> Indices:
+    return np.empty(0, dtype=np.int64)
+
+
+def no_floats() -> Floats:
+    return np.empty(0)
+
+
+@dataclass(frozen=True, eq=False)
+class Indicators:
+    """Row `rows[k]` must hold only when the binary column `switches[k]` equals `values[k]`."""
+
+    rows: Indices = field(default_factory=no_indices)
+    switches: Indices = field(default_factory=no_indices)
+    values: Floats = field(default_factory=no_floats)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+
+@dataclass(frozen=True, eq=False)
+class OrderedSet:
+    """At most `kind` of `columns` are nonzero, and those are adjacent. The columns are in the order of their weights."""
+
+    name: str
+    kind: Literal[1, 2]
+    columns: Indices
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """Optimise `cost @ x + offset` subject to `row_lower <= matrix @ x <= row_upper` and `lower <= x <= upper`.
+
+    A column in `semicontinuous` may also be zero. Sub-MIPs have no names.
+    """
+
+    cost: Floats
+    matrix: sparse.csr_array
+    row_lower: Floats
+    row_upper: Floats
+    lower: Floats
+    upper: Floats
+    integer: Mask
+    offset: float = 0.0
+    maximize: bool = False
+    names: Sequence[str] = ()
+    row_names: Sequence[str] = ()
+    name: str = ""
+    indicators: Indicators = field(default_factory=Indicators)
+    ordered_sets: tuple[OrderedSet, ...] = ()
+    semicontinuous: Indices = field(default_factory=no_indices)
+
+    def __post_init__(self) -> None:
+        for array in (self.cost, self.row_lower, self.row_upper, self.lower, self.upper, self.integer):
+            array.flags.writeable = False
+        self.matrix.data.flags.writeable = False
+
+    @classmethod
+    def build(
+        cls,
+        cost: ArrayLike,
+        matrix: Any = None,
+        row_lower: ArrayLike = -np.inf,
+        row_upper: ArrayLike = np.inf,
+        lower: ArrayLike = 0.0,
+        upper: ArrayLike = np.inf,
+        integer: ArrayLike = False,
+        **details: Any,
+    ) -> Model:
+        """Copy, broadcast and check arrays of any kind. Missing names become `x0, x1, ...` and `r0, r1, ...`."""
+        costs = np.array(cost, dtype=np.float64)
+        columns = costs.size
+        rows = sparse.csr_array((0, columns) if matrix is None else matrix, dtype=np.float64, copy=True)
+        if costs.ndim != 1 or rows.ndim != 2 or rows.shape[1] != columns:
+            raise InputError(f"the matrix has shape {rows.shape}, but the objective has shape {costs.shape}")
+        rows.sum_duplicates()
+        rows.eliminate_zeros()
+        height = rows.shape[0]
+        details["names"] = tuple(details.get("names") or (f"x{j}" for j in range(columns)))
+        details["row_names"] = tuple(details.get("row_names") or (f"r{i}" for i in range(height)))
+        model = cls(
+            costs,
+            rows,
+            _bounds(row_lower, height, "lower sides of the rows"),
+            _bounds(row_upper, height, "upper sides of the rows"),
+            _bounds(lower, columns, "lower bounds"),
+            _bounds(upper, columns, "upper bounds"),
+            _bounds(integer, columns, "integrality flags") != 0,
+            **details,
+        )
+        model._refuse_unusable_values()
+        return model
+
+    def _refuse_unusable_values(self) -> None:
+        if len(self.names) != self.columns or len(self.row_names) != self.rows:
+            raise InputError("the names do not match the numbers of rows and columns")
+        if not np.isfinite(self.offset):
+            raise InputError("the objective's constant is not a finite number")
+        for j in np.flatnonzero(~(np.abs(self.cost) < INFINITY))[:1]:
+            raise InputError(f"the cost of {self.names[j]!r} is {self.cost[j]}, not a number below {INFINITY:g}")
+        for k in np.flatnonzero(~(np.abs(self.matrix.data) < INFINITY))[:1]:
+            row, column = self.row_names[self.entry_rows[k]], self.names[self.matrix.indices[k]]
+            raise InputError(f"the coefficient of {column!r} in row {row!r} is not a number below {INFINITY:g}")
+        for j in self.indicators.switches[~self.binary[self.indicators.switches]][:1]:
+            raise InputError(f"the indicator variable {self.names[j]!r} is not binary")
+
+    @property
+    def rows(self) -> int:
+        return self.matrix.shape[0]
+
+    @property
+    def columns(self) -> int:
+        return self.matrix.shape[1]
+
+    @cached_property
+    def binary(self) -> Mask:
+        return self.integer & (self.lower > -1) & (self.upper < 2)
+
+    @cached_property
+    def integers(self) -> Indices:
+        """The integer columns that their bounds do not fix: what a neighborhood chooses from."""
+        return np.flatnonzero(self.integer & (self.lower < self.upper))
+
+    @cached_property
+    def by_column(self) -> sparse.csc_array:
+        return self.matrix.tocsc()
+
+    @cached_property
+    def entry_rows(self) -> Indices:
+        """The row of each entry of `matrix.data`."""
+        return np.repeat(np.arange(self.rows, dtype=np.int32), np.diff(self.matrix.indptr))
+
+    @cached_property
+    def index(self) -> dict[str, int]:
+        """The column of each name."""
+        return dict(zip(self.names, range(self.columns), strict=True))
+
+    def objective(self, values: Floats) -> float:
+        return float(self.cost @ values + self.offset)
+
+    def fingerprint(self) -> str:
+        """A digest of the mathematics: the same for any file format, compression and names."""
+        digest = hashlib.sha256(repr((self.matrix.shape, self.offset + 0.0, self.maximize)).encode())
+        matrix, indicators = self.matrix, self.indicators
+        parts = [self.cost, matrix.indptr, matrix.indices, matrix.data, self.row_lower, self.row_upper]
+        parts += [self.lower, self.upper, self.integer, indicators.rows, indicators.switches, indicators.values]
+        parts += [self.semicontinuous, *(np.append(each.columns, -each.kind) for each in self.ordered_sets)]
+        for part in parts:
+            digest.update((np.asarray(part, dtype=np.float64) + 0.0).tobytes() + b"|")  # adding 0.0 turns -0.0 into 0.0
+        return digest.hexdigest()
+
+
+def _bounds(values: ArrayLike, size: int, what: str) -> Floats:
+    try:
+        bounds = np.broadcast_to(np.asarray(values, dtype=np.float64), (size,))
+    except ValueError:
+        raise InputError(f"the {what} must be one number or {size} numbers") from None
+    for position in np.flatnonzero(np.isnan(bounds))[:1]:
+        raise InputError(f"entry {position} of the {what} is not a number")
+    return np.where(np.abs(bounds) >= INFINITY, np.copysign(np.inf, bounds), bounds)

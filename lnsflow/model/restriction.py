@@ -1,0 +1,128 @@
+"""What turns a model into a sub-MIP, as plain data."""
+
+from __future__ import annotations
+
+import hashlib
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lnsflow.model.model import Floats, Indices, Model, no_floats, no_indices
+
+
+@dataclass(frozen=True, eq=False)
+class Row:
+    """`lower <= coefficients @ x[columns] <= upper`. Column `-1 - k` is the restriction's k-th extra column."""
+
+    columns: Indices
+    coefficients: Floats
+    lower: float = -np.inf
+    upper: float = np.inf
+
+
+@dataclass(frozen=True)
+class Column:
+    """A variable that exists only in the sub-MIP."""
+
+    lower: float = 0.0
+    upper: float = np.inf
+    integer: bool = False
+    cost: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Restriction:
+    """Tighter bounds on `columns`, extra rows and columns, and perhaps another objective. `a & b` is both at once.
+
+    `objective` replaces the model's costs. The model's rows in `elastic` may be violated, at a cost of 1 for each
+    unit of the row's largest coefficient.
+    """
+
+    columns: Indices = field(default_factory=no_indices)
+    lower: Floats = field(default_factory=no_floats)
+    upper: Floats = field(default_factory=no_floats)
+    rows: tuple[Row, ...] = ()
+    extra_columns: tuple[Column, ...] = ()
+    objective: Floats | None = None
+    elastic: Indices = field(default_factory=no_indices)
+
+    @classmethod
+    def bound(cls, columns: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> Restriction:
+        """Keep `columns` (indices or a mask) between `lower` and `upper`, which hold a value for each one chosen."""
+        chosen = np.atleast_1d(columns)
+        if chosen.dtype == bool:
+            chosen = np.flatnonzero(chosen)
+        ends = (np.broadcast_to(np.asarray(end, dtype=np.float64), chosen.shape) for end in (lower, upper))
+        return cls(chosen if chosen.size else no_indices(), *ends)
+
+    @classmethod
+    def fix(cls, columns: ArrayLike, values: ArrayLike) -> Restriction:
+        """Fix `columns` (indices or a mask) at `values`, which holds a value for each one chosen."""
+        return cls.bound(columns, values, values)
+
+    def __and__(self, other: Restriction) -> Restriction:
+        """If both have an objective, `other`'s is used."""
+        shift = len(self.extra_columns)
+        shifted = (replace(row, columns=row.columns - shift * (row.columns < 0)) if shift else row for row in other.rows)
+        return Restriction(
+            np.concatenate([self.columns, other.columns]),
+            np.concatenate([self.lower, other.lower]),
+            np.concatenate([self.upper, other.upper]),
+            (*self.rows, *shifted),
+            self.extra_columns + other.extra_columns,
+            self.objective if other.objective is None else other.objective,
+            np.union1d(self.elastic, other.elastic),
+        )
+
+    @property
+    def keeps_objective(self) -> bool:
+        """Whether the sub-MIP's objective is the model's, so that cutoffs and bounds carry over."""
+        return self.objective is None and not self.elastic.size and not any(each.cost for each in self.extra_columns)
+
+    def bounds_in(self, model: Model) -> tuple[Floats, Floats]:
+        """The bounds of all of the model's columns under this restriction."""
+        lower, upper = model.lower.copy(), model.upper.copy()
+        np.maximum.at(lower, self.columns, self.lower)
+        np.minimum.at(upper, self.columns, self.upper)
+        return lower, upper
+
+    def keeps_all_of(self, model: Model) -> bool:
+        """Whether every solution of the model certainly remains."""
+        if self.rows or self.extra_columns:
+            return False
+        return bool((self.lower <= model.lower[self.columns]).all() and (self.upper >= model.upper[self.columns]).all())
+
+    def digest(self) -> bytes:
+        """Equal for restrictions that were built alike."""
+        digest = hashlib.sha1(repr(self.extra_columns).encode(), usedforsecurity=False)
+        parts = [self.columns, self.lower, self.upper, self.elastic, np.asarray(self.objective, dtype=float)]
+        for row in self.rows:
+            parts += [row.columns, row.coefficients, np.array([row.lower, row.upper])]
+        for part in parts:
+            digest.update(part.tobytes() + b"|")
+        return digest.digest()
+
+    def validate(self, model: Model) -> None:
+        """Raise `ValueError` unless this restriction makes sense for `model`."""
+        _require_indices(self.columns, 0, model.columns, "column")
+        _require_indices(self.elastic, 0, model.rows, "row")
+        if not self.columns.shape == self.lower.shape == self.upper.shape:
+            raise ValueError("a restriction needs one lower and one upper bound for each of its columns")
+        if np.isnan(self.lower).any() or np.isnan(self.upper).any():
+            raise ValueError("a restriction's bound is not a number")
+        for row in self.rows:
+            _require_indices(row.columns, -len(self.extra_columns), model.columns, "column")
+            if row.coefficients.shape != row.columns.shape or not np.isfinite(row.coefficients).all():
+                raise ValueError("a row needs one finite coefficient for each of its columns")
+        if self.objective is not None and not (
+            self.objective.shape == (model.columns,) and np.isfinite(self.objective).all()
+        ):
+            raise ValueError(f"an objective needs {model.columns} finite costs")
+
+
+def _require_indices(indices: Indices, start: int, end: int, what: str) -> None:
+    if indices.ndim != 1 or indices.dtype.kind not in "iu":
+        raise ValueError(f"{what} indices must be a vector of integers")
+    if indices.size and not start <= indices.min() <= indices.max() < end:
+        raise ValueError(f"a {what} index is outside the model, which has {end} {what}s")

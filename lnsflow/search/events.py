@@ -1,0 +1,54 @@
+"""What a search tells the outside while it runs. Objectives here are in the user's own sense."""
+
+from dataclasses import dataclass
+
+from lnsflow.model.model import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Improvement:
+    """A new best solution, checked against the original model. `values` is in the order of the model's columns."""
+
+    seconds: float
+    objective: float
+    bound: float | None
+    source: str
+    values: Floats
+
+
+@dataclass(frozen=True)
+class MoveRecord:
+    """A sub-MIP, or one slice of a resumable one. `outcome` is optimal, found, infeasible, nothing or failed."""
+
+    seconds: float
+    phase: str
+    move: str
+    size: float
+    free: int
+    """Integer variables that the restriction left free."""
+    solver: str
+    outcome: str
+    objective: float | None
+    solve_seconds: float
+    total_seconds: float
+    gain: float
+    improved: bool
+
+
+class Listener:
+    """Hears a search, in the thread that runs it. Override what you need, and return quickly."""
+
+    def improved(self, improvement: Improvement) -> None:
+        """The best solution changed. A feasible start comes first, with the source `start`."""
+
+    def bounded(self, seconds: float, bound: float) -> None:
+        """The proved bound changed."""
+
+    def moved(self, record: MoveRecord) -> None:
+        """A move ended."""
+
+    def warned(self, message: str) -> None:
+        """Something went wrong that the search survives."""
+
+    def ticked(self, seconds: float) -> None:
+        """Called at least every 0.05 s while the search waits for its workers."""

@@ -1,0 +1,47 @@
+"""What a search returns. Objectives here are in the user's own sense."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from lnsflow.model.solution import Solution
+from lnsflow.search.events import MoveRecord
+
+
+@dataclass
+class MoveStatistics:
+    """The totals of one move of one phase."""
+
+    calls: int = 0
+    seconds: float = 0.0
+    improvements: int = 0
+    gain: float = 0.0
+    outcomes: Counter[str] = field(default_factory=Counter)
+
+    def add(self, record: MoveRecord) -> None:
+        self.calls += 1
+        self.seconds += record.total_seconds
+        self.improvements += record.improved
+        self.gain += record.gain
+        self.outcomes[record.outcome] += 1
+
+
+@dataclass(frozen=True)
+class Result:
+    """`values` maps each variable's name to its value, and is empty with no solution. `gap` is a fraction."""
+
+    status: Literal["optimal", "feasible", "infeasible", "unbounded", "unknown"]
+    objective: float | None = None
+    bound: float | None = None
+    gap: float | None = None
+    start_objective: float | None = None
+    seconds: float = 0.0
+    values: Mapping[str, float] = field(default_factory=dict, repr=False)
+    pool: tuple[Solution, ...] = field(default=(), repr=False)
+    """The solutions kept, best first, with values in the order of the model's columns."""
+    moves: Mapping[tuple[str, str], MoveStatistics] = field(default_factory=dict, repr=False)
+    """By phase and move."""
+    interrupted: bool = False
+    error: str | None = None
+    """Why a stage ended the search early, or left it with no move that works."""

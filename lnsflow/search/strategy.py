@@ -1,0 +1,66 @@
+"""A strategy as built objects. The fields here are the keys of a strategy file."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal
+
+from lnsflow.errors import InputError
+from lnsflow.parameters import Checked, param
+from lnsflow.search.host import Host, Loop
+from lnsflow.solvers.protocol import Solver
+from lnsflow.stages.acceptance import Improving
+from lnsflow.stages.diversification import NoDiversification
+from lnsflow.stages.neighborhoods.whole import Whole
+from lnsflow.stages.pools import BestDistinct
+from lnsflow.stages.protocols import Acceptance, Diversification, Neighborhood, Pool, Reference, Selector, Size, Stop
+from lnsflow.stages.references import Current
+from lnsflow.stages.selection.simple import InTurn
+from lnsflow.stages.sizes import Fixed
+
+
+@dataclass
+class Move(Checked):
+    """One way to make and solve a sub-MIP."""
+
+    reference: Reference = param(help="The solutions to start from", factory=Current)
+    neighborhood: Neighborhood = param(help="What may change", factory=Whole)
+    size: Size = param(help="How much may change", factory=Fixed)
+    solver: Solver | None = param(None, "By default each of the phase's `solvers`, or else the run's `solver`")
+    cutoff: Literal["reference", "best", "none"] = param("reference", "What the acceptance rule compares with")
+    repeat: int = param(1, "Calls in a row under `in_turn`", at_least=1)
+    times: int | None = param(None, "The most sub-MIPs that this move starts in its phase; 0 turns it off", at_least=0)
+    weight: float = param(1.0, "How promising the move is before anything is known", above=0)
+    share: float = param(0.0, "The share of the time that `gain_rate` reserves for it", at_least=0, at_most=1)
+    slice: float | None = param(None, "Pause the solver after these seconds; the next call resumes it", above=0)
+
+
+@dataclass
+class Phase(Checked):
+    """Moves under one selector. A phase ends when a rule in `stop` holds or no move applies."""
+
+    moves: dict[str, Move] = param(help="The moves, by names of your choice")
+    solvers: dict[str, Solver] = param(help="What the selector chooses from for a move with no solver", factory=dict)
+    select: Selector = param(help="Chooses the next move", factory=InTurn)
+    accept: Acceptance = param(help="Which solutions the search moves to", factory=Improving)
+    diversify: Diversification = param(help="What to do when the search is stuck", factory=NoDiversification)
+    stop: dict[str, Stop] = param(help="Rules that end the phase, by names of your choice", factory=dict)
+    host: Host = param(help="What drives the moves", factory=Loop)
+    parallel: bool = param(True, "Run a move on every worker; false for methods where each move depends on the last")
+
+    def __post_init__(self) -> None:
+        if not self.moves and isinstance(self.host, Loop):
+            raise InputError("moves must hold at least one move")
+
+
+@dataclass
+class Strategy(Checked):
+    """Phases that run in order and share one pool."""
+
+    phases: dict[str, Phase] = param(help="The phases, by names of your choice")
+    pool: Pool = param(help="Which solutions are kept", factory=BestDistinct)
+    stop: dict[str, Stop] = param(help="Rules that end the search, by names of your choice", factory=dict)
+
+    def __post_init__(self) -> None:
+        if not self.phases:
+            raise InputError("phases must hold at least one phase")

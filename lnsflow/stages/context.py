@@ -1,0 +1,53 @@
+"""What a neighborhood reads, and its shortcuts for the usual answers."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lnsflow.model.model import Floats, Model
+from lnsflow.model.restriction import Restriction
+from lnsflow.model.solution import Relaxation, Solution
+
+
+@dataclass(frozen=True, eq=False)
+class Context:
+    """The model always minimises. A larger `size` always asks for a larger neighborhood: it is the share of the
+    integer variables to leave free, or for neighborhoods that bound a distance, the radius.
+    """
+
+    model: Model
+    references: tuple[Solution, ...] = ()
+    size: float = 0.1
+    rng: np.random.Generator = field(default_factory=np.random.default_rng)
+    relaxation: Relaxation | None = None
+    root_relaxation: Relaxation | None = None
+
+    @property
+    def values(self) -> Floats:
+        """The values of the first reference."""
+        return self.references[0].values
+
+    def count(self, total: int) -> int:
+        """How many of `total` variables `size` leaves free: at least one."""
+        return min(total, max(1, round(self.size * total)))
+
+    def fix(self, columns: ArrayLike) -> Restriction:
+        """Fix `columns` (indices or a mask) at the first reference."""
+        chosen = np.asarray(columns)
+        return Restriction.fix(chosen, self.values[chosen]) if chosen.size else Restriction()
+
+    def free(self, columns: ArrayLike) -> Restriction:
+        """Fix every integer variable but `columns` (indices or a mask) at the first reference."""
+        chosen, fixed = np.asarray(columns), self.model.integer.copy()
+        if chosen.size:
+            fixed[chosen] = False
+        return self.fix(fixed)
+
+    def free_highest(self, scores: Floats) -> Restriction:
+        """Free the share `size` of the integer variables with the highest `scores`, one for each column."""
+        candidates = self.rng.permutation(self.model.integers)  # breaks ties at random
+        count = self.count(candidates.size)
+        if count == candidates.size:
+            return Restriction()
+        return self.free(candidates[np.argpartition(-scores[candidates], count)[:count]])

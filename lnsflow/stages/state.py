@@ -1,0 +1,61 @@
+"""What stages may read of a running search."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from lnsflow.model.model import Floats, Model
+from lnsflow.model.solution import Relaxation, Solution, tolerance
+
+
+@dataclass(eq=False)
+class State:
+    """The model here always minimises; `sign` times one of its objectives is the user's objective.
+
+    In a deterministic run, every time here counts work done, not the clock.
+    """
+
+    model: Model
+    time_limit: float
+    sign: float = 1.0
+    step: float = 0.0
+    """All objectives differ by multiples of this; 0 if nothing is known."""
+    elapsed: float = 0.0
+    best: Solution | None = None
+    current: Solution | None = None
+    """Where the search stands. It is worse than `best` after a worse solution was accepted."""
+    pool: tuple[Solution, ...] = ()
+    """Best first."""
+    closest: Solution | None = None
+    """While there is no solution: the least infeasible point seen, with its violation as the objective."""
+    start: Floats | None = None
+    """The user's start if it is not feasible as given, with NaN for the values left out."""
+    relaxation: Relaxation | None = None
+    """The latest LP solution: the root's, or under a tree host the node's."""
+    root_relaxation: Relaxation | None = None
+    bound: float = -np.inf
+    improved_at: float = 0.0
+    stalled_moves: int = 0
+    """Moves since `best` improved or the phase began."""
+    phase_moves: int = 0
+    phase_began: float = 0.0
+    shared: dict[str, Any] = field(default_factory=dict)
+    """What stages leave for one another, under keys of their choice."""
+
+    @property
+    def progress(self) -> float:
+        """The share of the phase's possible time that is used, from 0 to 1."""
+        return min(1.0, (self.elapsed - self.phase_began) / max(self.time_limit - self.phase_began, 1e-9))
+
+    @property
+    def stalled_seconds(self) -> float:
+        return self.elapsed - max(self.improved_at, self.phase_began)
+
+    def better_than(self, objective: float) -> float:
+        """The cutoff that admits only real improvements on `objective`."""
+        if not np.isfinite(objective):
+            return objective
+        return objective - max(0.5 * tolerance(objective), 0.5 * self.step)
