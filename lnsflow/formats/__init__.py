@@ -1,0 +1,1 @@
+"""Model files, solution files and the models of other libraries."""

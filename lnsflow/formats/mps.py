@@ -1,0 +1,259 @@
+"""The MPS format, free and fixed. docs/formats.md lists the choices made where dialects differ."""
+
+import math
+import re
+
+import numpy as np
+from scipy import sparse
+
+from lnsflow.formats.mps_layout import as_fixed_columns, split_sections
+from lnsflow.formats.source import FormatError, Warn, quote
+from lnsflow.formats.structures import ordered_set, some_names
+from lnsflow.formats.words import Lines, Words, assign_in_order, decode_all, repeated, to_number
+from lnsflow.model.model import INFINITY, Floats, Indicators, Indices, Model, OrderedSet
+
+FREE, EQUAL, LESS, GREATER = range(4)
+ROW_TYPES = {b"N": FREE, b"E": EQUAL, b"L": LESS, b"G": GREATER}
+UP, LO, FX, LI, UI, SC, SI, FR, MI, PL, BV = range(11)
+BOUND_TYPES = {word: code for code, word in enumerate(b"UP LO FX LI UI SC SI FR MI PL BV".split())}
+MARKERS = {b"'INTEND'": 0, b"'INTORG'": 1, b"INTEND": 0, b"INTORG": 1, b'"INTEND"': 0, b'"INTORG"': 1}
+SENSES = {b"MIN": False, b"MAX": True} | {
+    stem + ending: stem == b"MAX" for stem in (b"MIN", b"MAX") for ending in (b"IMIZE", b"IMISE", b"IMUM")
+}
+
+
+def parse_mps(text: bytes, warn: Warn) -> Model:
+    """Read the free format; failing that, the fixed one, whose names may hold spaces."""
+    lines = Lines.split(text)
+    try:
+        return _Reader(lines).read(warn)
+    except FormatError as free_error:
+        if not len(lines) or (fixed := as_fixed_columns(lines)) is None:
+            raise
+        try:
+            return _Reader(fixed).read(warn)
+        except FormatError as fixed_error:  # the reading that got further is the likelier one
+            raise max(free_error, fixed_error, key=lambda error: error.offset or 0) from None
+
+
+class _Reader:
+    def __init__(self, lines: Lines) -> None:
+        self.sections = split_sections(lines)
+        self.preamble = lines.words.text[:2000]
+        self.rows: dict[bytes, int] = {}
+        self.columns: dict[bytes, int] = {}
+        self.warnings: list[str] = []  # held back until this reading of the file has proved right
+
+    def read(self, warn: Warn) -> Model:
+        maximize = self._sense()
+        types, objective, kept = self._rows()
+        entries, marked = self._entries()
+        row_lower, row_upper, offset = self._sides(types, objective)
+        lower, upper, integer, semicontinuous = self._bounds(marked)
+        entries.resize(len(self.rows), len(self.columns))
+        model = Model.build(
+            np.zeros(len(self.columns)) if objective is None else entries[[objective]].toarray()[0],
+            entries[kept],
+            row_lower[kept],
+            row_upper[kept],
+            lower,
+            upper,
+            integer,
+            offset=offset,
+            maximize=maximize,
+            names=decode_all(self.columns),
+            row_names=np.array(decode_all(self.rows), dtype=object)[kept].tolist(),
+            name=next((b" ".join(words).decode() for _, words in self.sections["NAME"]), ""),
+            ordered_sets=self._ordered_sets(),
+            indicators=self._indicators(kept),
+            semicontinuous=semicontinuous,
+        )
+        self.sections["NAME"].refuse(np.arange(len(self.sections["NAME"])) > 0, "expected a section, not {}")
+        for warning in self.warnings:
+            warn(warning)
+        return model
+
+    def _sense(self) -> bool:
+        lines = self.sections["OBJSENSE"]
+        if len(lines):
+            senses = lines.field(0).find(SENSES, any_case=True)
+            lines.refuse((senses < 0) | (senses != senses[0]), "OBJSENSE must be MAX or MIN, not {}")
+            return bool(senses[0])
+        if re.search(rb"(?im)^\* ?SENSE: ?Max", self.preamble):
+            self.warnings.append("maximizing, as the comment *SENSE:Maximize says; most other readers would minimize")
+            return True
+        return False
+
+    def _rows(self) -> tuple[Indices, int | None, Indices]:
+        """The type of every row, the objective's row, and the rows that are constraints."""
+        parts = [self._declare(self.sections[name]) for name in ("ROWS", "LAZYCONS", "USERCUTS")]
+        types = np.concatenate(parts)
+        free = np.flatnonzero(types == FREE)
+        objective = int(free[0]) if len(free) else None
+        for offset, words in self.sections["OBJNAME"]:
+            objective = self.rows.get(b" ".join(words), -1)
+            if objective not in free:
+                raise FormatError(f"OBJNAME names {quote(b' '.join(words))}, which is not an N row", offset)
+        if len(free) > 1:
+            name = quote(list(self.rows)[objective or 0])
+            self.warnings.append(f"{name} is the objective; the other N rows ({len(free) - 1}) are dropped")
+        if len(parts[2]):
+            self.warnings.append(f"the user cuts ({len(parts[2])}) are dropped, as they are not constraints")
+        return types, objective, np.flatnonzero(types[: len(types) - len(parts[2])] != FREE)
+
+    def _declare(self, lines: Lines) -> Indices:
+        types = lines.field(0).find(ROW_TYPES, any_case=True)
+        lines.refuse((types == FREE) & (lines.counts == 6), "multiple objectives are not supported: {}")
+        lines.refuse((types < 0) | (lines.counts != 2), "expected N, E, L or G and a row's name, not {}")
+        expected = len(self.rows) + np.arange(len(lines))
+        lines.field(1).refuse(lines.field(1).register(self.rows) != expected, "duplicate row name {}")
+        return types
+
+    def _pairs(self, lines: Lines, skip: int | Indices) -> tuple[Words, Indices, Floats]:
+        """The names, rows and values of the one or two pairs that follow the first `skip` words of each line."""
+        places = lines.firsts + skip
+        if (double := lines.counts > 3).any():
+            places = np.repeat(places, double + 1)
+            places[np.cumsum(double + 1)[double] - 1] += 2
+        names = lines.words[places]
+        rows = names.find(self.rows)
+        names.refuse(rows < 0, "row {} is not declared in ROWS")
+        return names, rows, lines.words[places + 1].numbers()
+
+    def _entries(self) -> tuple[sparse.csr_array, Indices]:
+        """The coefficients of all rows, and the columns between integer markers."""
+        lines = self.sections["COLUMNS"]
+        lines.refuse((lines.counts < 3) | (lines.counts > 5), "expected a column, a row and a value, not {}")
+        last = lines.field(lines.counts - 1)
+        suspects = np.flatnonzero(np.isin(last.initials(), list(b"'\"Ii"), kind="table"))
+        last[suspects].refuse(
+            last[suspects].find({b"'SOSORG'": 0}, any_case=True) == 0,
+            "sets between {} markers are not supported; list them in an SOS section",
+        )
+        switches = last[suspects].find(MARKERS, any_case=True)
+        markers = suspects[switches >= 0]
+        spans = np.diff(markers, prepend=-1, append=len(lines)) - 1
+        inside = np.repeat(np.append(0, switches[switches >= 0]).astype(bool), spans)
+        lines = Lines(lines.words, np.delete(lines.firsts, markers), np.delete(lines.counts, markers))
+        lines.refuse(lines.counts == 4, "expected a column, a row and a value, not {}")
+
+        owners = lines.field(0).register(self.columns)
+        names, rows, values = self._pairs(lines, 1)
+        columns = np.repeat(owners, lines.counts // 2) if len(rows) > len(owners) else owners
+        names.refuse(np.abs(values) >= INFINITY, f"a coefficient in row {{}} is not below {INFINITY:g}")
+        entries = sparse.csr_array((values, (rows, columns)), shape=(len(self.rows), len(self.columns)))
+        if entries.nnz < len(values):
+            again = repeated(rows.astype(np.int64) * len(self.columns) + columns)
+            column = quote(list(self.columns)[columns[again][0]])
+            names.refuse(again, f"duplicate entry for row {{}} of column {column}; solvers disagree on its meaning")
+        return entries, owners[inside]
+
+    def _first_set(self, section: str, named: np.ndarray, position: int) -> Lines:
+        """The lines of the section's first vector. The format allows several, of which solvers use the first."""
+        lines = self.sections[section]
+        names: dict[bytes, int] = {}
+        others = np.flatnonzero(named)[lines[named].field(position).register(names) > 0]
+        if not len(others):
+            return lines
+        first, *rest = decode_all(names)
+        self.warnings.append(f"{section} has several vectors: using {quote(first)} and ignoring {some_names(rest)}")
+        return lines[np.delete(np.arange(len(lines)), others)]
+
+    def _vector(self, section: str) -> Floats:
+        """A value for each row; NaN if it has none."""
+        lines = self.sections[section]
+        lines.refuse((lines.counts < 2) | (lines.counts > 5), "expected a row and a value, not {}")
+        self._pairs(lines, lines.counts % 2)  # a broken line must not pass for another vector
+        lines = self._first_set(section, lines.counts % 2 == 1, 0)
+        names, rows, values = self._pairs(lines, lines.counts % 2)
+        vector = np.full(len(self.rows), np.nan)
+        assign_in_order(vector, rows, values)
+        names.refuse(vector[rows] != values, f"row {{}} has duplicate {section} entries that differ")
+        return vector
+
+    def _sides(self, types: Indices, objective: int | None) -> tuple[Floats, Floats, float]:
+        sides, ranges = self._vector("RHS"), self._vector("RANGES")
+        sides[np.isnan(sides)] = 0.0
+        widths = np.where(np.isnan(ranges), np.where(types == EQUAL, 0.0, np.inf), np.abs(ranges))
+        downward = (types == LESS) | ((types == EQUAL) & (ranges < 0))
+        bounded = widths < INFINITY
+        widths[~bounded] = 0.0
+        lower = np.where(downward, np.where(bounded, sides - widths, -np.inf), sides)
+        upper = np.where(downward, sides, np.where(bounded, sides + widths, np.inf))
+        return lower, upper, 0.0 if objective is None else 0.0 - float(sides[objective])
+
+    def _bound_records(self) -> tuple[Indices, Indices, Floats]:
+        """The type, column and value of each record."""
+        lines = self.sections["BOUNDS"]
+        types = lines.field(0).find(BOUND_TYPES, any_case=True)
+        lines.field(0).refuse(types < 0, "{} is not a type of bound")
+        too_short = lines.counts < np.where(types < SC, 3, 2)
+        lines.refuse(too_short | (lines.counts > 4), "expected a type of bound, a column and a value, not {}")
+        positions = np.where(lines.counts == 4, 2, 1)
+        unclear = np.flatnonzero((lines.counts == 3) & (types >= SC))  # either the vector's name or the value is absent
+        known = [lines[unclear].field(position).find(self.columns) >= 0 for position in (1, 2)]
+        positions[unclear[known[1] | ~known[0]]] = 2
+        values = np.full(len(lines), np.inf)
+        valued = (lines.counts > positions + 1) & (types <= SI)
+        values[valued] = lines[valued].field(positions[valued] + 1).numbers()
+        names = lines.field(positions)
+        if b"MPModelProtoExporter" in self.preamble:  # OR-Tools leaves empty columns out of COLUMNS
+            names.register(self.columns)
+        columns = names.find(self.columns)
+        names.refuse(columns < 0, "column {} has a bound, but is not in COLUMNS")
+        used = np.isin(lines.firsts, self._first_set("BOUNDS", positions == 2, 1).firsts)
+        return types[used], columns[used], values[used]
+
+    def _bounds(self, marked: Indices) -> tuple[Floats, Floats, np.ndarray, Indices]:
+        types, columns, values = self._bound_records()
+        lower, upper = np.full(len(self.columns), np.nan), np.full(len(self.columns), np.inf)
+        upper[marked] = 1.0
+        upper[columns] = np.inf  # a marked column is binary only if it has no bound at all
+        sets = np.isin(types, (LO, LI, FX, FR, MI, BV))
+        assign_in_order(lower, columns[sets], np.select([types == BV, types >= FR], [0.0, -np.inf], values)[sets])
+        sets = np.isin(types, (UP, UI, FX, SC, SI, FR, PL, BV))
+        assign_in_order(upper, columns[sets], np.where(types == BV, 1.0, values)[sets])
+        if (negative := np.isnan(lower) & (upper < 0)).any():
+            lower[negative] = -np.inf
+            names = some_names(np.array(decode_all(self.columns), dtype=object)[negative].tolist())
+            self.warnings.append(f"a negative upper bound and no lower bound: the lower bound is -inf for {names}")
+        lower[np.isnan(lower)] = 0.0
+        integer = np.zeros(len(self.columns), bool)
+        integer[marked] = integer[columns[np.isin(types, (LI, UI, SI, BV))]] = True
+        return lower, upper, integer, np.unique(columns[(types == SC) | (types == SI)]).astype(np.int64)
+
+    def _ordered_sets(self) -> tuple[OrderedSet, ...]:
+        sets: list[tuple[str, int, list[tuple[int, float]], int]] = []
+        for offset, words in self.sections["SOS"]:
+            is_member = len(words) == 2 and words[0] in self.columns and not math.isnan(to_number(words[1]))
+            if re.fullmatch(rb"[Ss]\d", words[0]) and not is_member:
+                name = words[2 if len(words) > 2 and words[1] == b"SOS" else 1] if words[1:] else b"s%d" % len(sets)
+                sets.append((name.decode(), int(words[0][1:]), [], offset))
+                continue
+            if b":" in words[-1] and words[-1] not in self.columns:
+                words[-1:] = words[-1].rsplit(b":", 1)
+            if not sets or len(words) > 3:
+                raise FormatError("expected S1 or S2, and then a column and a weight on each line", offset)
+            members = sets[-1][2]
+            column, weight = words[-2:] if len(words) > 1 else (words[0], b"%d" % len(members))
+            if column not in self.columns:
+                raise FormatError(f"column {quote(column)} is in a set, but not in COLUMNS", offset)
+            if math.isnan(to_number(weight)):
+                raise FormatError(f"{quote(weight)} is not a number", offset)
+            members.append((self.columns[column], to_number(weight)))
+        return tuple(ordered_set(*each) for each in sets)
+
+    def _indicators(self, kept: Indices) -> Indicators:
+        lines = self.sections["INDICATORS"]
+        keywords = lines.field(0).find({b"IF": 0}, any_case=True)
+        lines.refuse((keywords < 0) | (lines.counts != 4), "expected IF, a row, a column and 0 or 1, not {}")
+        places = np.full(len(self.rows) + 1, -1)
+        places[kept] = np.arange(len(kept))
+        rows, switches = places[lines.field(1).find(self.rows)], lines.field(2).find(self.columns)
+        values = lines.field(3).numbers()
+        lines.field(1).refuse(rows < 0, "the indicator's row {} is not a constraint in ROWS")
+        lines.field(1).refuse(repeated(rows), "row {} has a second indicator")
+        lines.field(2).refuse(switches < 0, "the indicator's column {} is not in COLUMNS")
+        lines.field(3).refuse((values != 0) & (values != 1), "an indicator's value must be 0 or 1, not {}")
+        order = np.argsort(rows)
+        return Indicators(rows[order], switches[order].astype(np.int64), values[order])

@@ -1,0 +1,132 @@
+"""The sections of an MPS file, its comments, and the two ways to divide its lines into fields."""
+
+import numpy as np
+
+from lnsflow.formats.source import FormatError, quote
+from lnsflow.formats.words import Lines, Words
+
+SECTIONS = {
+    **{name: name for name in "NAME OBJSENSE OBJNAME ROWS USERCUTS LAZYCONS COLUMNS RHS RANGES BOUNDS".split()},
+    **{name: name for name in ("SOS", "INDICATORS", "ENDATA")},
+    "OBJSENS": "OBJSENSE",
+    "MODELCUTS": "USERCUTS",
+    "DELAYEDROWS": "LAZYCONS",
+    "SETS": "SOS",
+}
+UNSUPPORTED = {
+    **dict.fromkeys(("QUADOBJ", "QMATRIX", "QSECTION"), "quadratic objectives"),
+    "QCMATRIX": "quadratic constraints",
+    "CSECTION": "conic (quadratic) constraints",
+    "GENCONS": "general constraints",
+    **dict.fromkeys(("PWLOBJ", "PWLNAM", "PWLCON", "PWL"), "piecewise-linear terms"),
+    "SCENARIOS": "multiple scenarios",
+}
+KEYWORDS = [*SECTIONS, *UNSUPPORTED]
+WITH_ARGUMENTS = {"OBJSENSE", "OBJSENS", "OBJNAME", "QSECTION", "QCMATRIX"}
+FIXED_FIELDS = np.array([4, 14, 24, 39, 49, 72])
+"""The columns, from 0, at which fields 2 to 6 of the fixed format begin; and the card's sequence number."""
+
+
+def split_sections(lines: Lines) -> dict[str, Lines]:
+    """The data lines of each section. Words that follow a section's keyword make its first line."""
+    lines = _without_comments(lines)
+    headers = _find_headers(lines)
+    if not headers or headers[0][0] != 0:
+        lines.refuse(np.arange(len(lines)) == 0, "an MPS file begins with NAME or ROWS, not {}")
+        raise FormatError("the file holds no model")
+    sections: dict[str, Lines] = {}
+    for (at, keyword), (end, _) in zip(headers, [*headers[1:], (len(lines), "")], strict=True):
+        offset = int(lines.words.starts[lines.firsts[at]])
+        if keyword in UNSUPPORTED:  # even after ENDATA, where some writers put the quadratic part
+            if end > at + 1:
+                raise FormatError(f"{UNSUPPORTED[keyword]} ({keyword}) are not supported", offset)
+        elif "ENDATA" not in sections:
+            if keyword not in SECTIONS:
+                raise FormatError(f"{quote(keyword)} is neither an MPS section nor a whole record", offset)
+            body = lines[at + 1 : end]
+            if lines.counts[at] > 1:
+                body = _chain(Lines(lines.words, lines.firsts[at : at + 1] + 1, lines.counts[at : at + 1] - 1), body)
+            name = SECTIONS[keyword]
+            if name in sections:
+                raise FormatError(f"there is a second {name} section", offset)
+            sections[name] = body
+    if "ENDATA" not in sections:
+        raise FormatError("the file ends without ENDATA, so it may have been cut short", len(lines.words.text) - 1)
+    for name in ("ROWS", "COLUMNS"):
+        if name not in sections:
+            raise FormatError(f"there is no {name} section")
+    return {name: sections.get(name, lines[:0]) for name in SECTIONS.values()}
+
+
+def as_fixed_columns(lines: Lines) -> Lines | None:
+    """Join the words that share a name field of the fixed format. None if that changes nothing."""
+    words = lines.words
+    breaks = np.flatnonzero(np.frombuffer(words.text, np.uint8) == 10)
+    line_starts = np.append(0, breaks + 1)[np.searchsorted(breaks, lines.field(0).starts)]
+    indented = np.repeat(lines.field(0).starts > line_starts, lines.counts)
+    fields = np.searchsorted(FIXED_FIELDS, words.starts - np.repeat(line_starts, lines.counts), side="right")
+    continues = np.append(False, fields[1:] == fields[:-1]) & np.isin(fields, (1, 2, 4)) & indented
+    numbering = fields == len(FIXED_FIELDS)
+    continues[lines.firsts] = numbering[lines.firsts] = False
+    if not continues.any() and not numbering.any():
+        return None
+    heads, tails = ~continues & ~numbering, ~np.append(continues[1:], False) & ~numbering
+    firsts = np.cumsum(heads)[lines.firsts] - 1
+    return Lines(Words(words.text, words.starts[heads], words.ends[tails]), firsts, np.diff(firsts, append=heads.sum()))
+
+
+def _chain(first: Lines, second: Lines) -> Lines:
+    return Lines(first.words, np.append(first.firsts, second.firsts), np.append(first.counts, second.counts))
+
+
+def _indented(words: Words) -> np.ndarray:
+    return (np.frombuffer(words.text, np.uint8)[words.starts - 1] != 10) & (words.starts > 0)
+
+
+def _without_comments(lines: Lines) -> Lines:
+    """Drop lines that begin with `*`, and what follows a `$`, unless these are the initials of a name."""
+    heads = lines.field(0)
+    starred = np.flatnonzero(heads.initials() == ord("*"))
+    comments = starred[~_indented(heads[starred]) | (heads[starred].ends - heads[starred].starts == 1)]
+    lines = lines[np.delete(np.arange(len(lines)), comments)] if len(comments) else lines
+    if b"$" not in lines.words.text or not len(lines):
+        return lines
+    dollars = np.flatnonzero(lines.words.initials() == ord("$"))
+    owners = np.searchsorted(lines.firsts, dollars, side="right") - 1
+    positions = dollars - lines.firsts[owners]
+    inside = (owners >= 0) & (positions < lines.counts[owners])
+    names: dict[bytes, int] = {}
+    lines.words[dollars[inside & (positions < 2)]].register(names)
+    names.pop(b"$", None)
+    inside &= lines.words[dollars].find(names) < 0
+    counts = lines.counts.copy()
+    np.minimum.at(counts, owners[inside], positions[inside])
+    return Lines(lines.words, lines.firsts, counts)[counts > 0]
+
+
+def _find_headers(lines: Lines) -> list[tuple[int, str]]:
+    """The line and keyword of each header. Free-format records need no indent, so a column may be called RHS."""
+    flush = ~_indented(lines.field(0))
+    candidates = np.flatnonzero(flush | (lines.counts <= 2) | (np.arange(len(lines)) < 3))
+    codes = lines[candidates].field(0).find({word.encode(): k for k, word in enumerate(KEYWORDS)}, any_case=True)
+    possible = (codes >= 0) | (flush & (lines.counts == 1))[candidates]
+    headers: list[tuple[int, str]] = []
+    in_preamble = True
+    for at, code in zip(candidates[possible].tolist(), codes[possible].tolist(), strict=True):
+        count = lines.counts[at]
+        if code < 0:
+            word = lines.words.word(lines.firsts[at])
+            is_value = headers and headers[-1][0] == at - 1 and headers[-1][1] in ("NAME", *WITH_ARGUMENTS)
+            if not is_value and b":" not in word:
+                headers.append((at, word.decode()))
+            continue
+        keyword = KEYWORDS[code]
+        if (
+            count == 1
+            or (keyword == "NAME" and in_preamble)
+            or (keyword in WITH_ARGUMENTS and count == 2 and (flush[at] or in_preamble))
+            or (keyword == "CSECTION" and flush[at])
+        ):
+            headers.append((at, keyword))
+            in_preamble &= keyword != "ROWS"
+    return headers

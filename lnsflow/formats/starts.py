@@ -1,0 +1,205 @@
+"""Read a solution that another solver, or an earlier run, has written."""
+
+import json
+import math
+import os
+import re
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from lnsflow.errors import InputError
+from lnsflow.formats.source import AnyPath, FormatError, Warn, quote, text_of
+from lnsflow.formats.words import to_number
+from lnsflow.model.model import Floats, Model
+
+Entry = tuple[str, str, int | None]
+"""A variable's name, its value as written, and its offset in the file."""
+
+COMMENT = re.compile(r"#|\\|//|\*(?!\*\s*\d)|=$")
+HEADER = re.compile(r"(?i)=obj=|objective( value)?\s*[:=]|solution status\s*:|(name|endata)\b(?!\s+[-+.\d])")
+NO_SOLUTION = re.compile(r"(?i)=infeas=|no solution available")
+CBC_HEADER = re.compile(r"(?i)[a-z].* - objective\b|status unknown")
+CBC_LINE = re.compile(r"(?:\*\*\s*)?\d+\s+(\S.*)")
+COST_NOTE = re.compile(r"\s(\(obj:|obj\()[^()]*\)$")
+HIGHS_COLUMNS = re.compile(rb"(?im)^[ \t]*# Columns +-?(\d{1,18})[ \t]*$")
+
+
+def read_start(path: AnyPath, model: Model, warn: Warn) -> Floats:
+    """The values in a solution file or a run folder, with NaN for the variables that it leaves out.
+
+    The objective that a file states is not used.
+    """
+    if os.path.isdir(os.path.expanduser(path)):
+        path = os.path.join(path, "solution.sol")
+    with text_of(path) as text:
+        if not text.strip():
+            raise FormatError("the file is empty")
+        values = _collect(_entries(text, model, lambda message: warn(f"{os.fspath(path)}: {message}")), model)
+    return values
+
+
+def start_from_mapping(mapping: Mapping[Any, Any], model: Model) -> Floats:
+    """The values by name, with NaN for the variables that are left out or given as None."""
+    values = np.full(model.columns, np.nan)
+    for key, value in mapping.items():
+        if (name := str(key)) not in model.index:
+            raise InputError(f"the start: {_unknown(name, model)}")
+        if value is None:
+            continue
+        try:
+            number = float(value)
+        except (TypeError, ValueError, OverflowError):
+            number = math.nan
+        if not math.isfinite(number):
+            raise InputError(f"the start: the value of {quote(name)} is {quote(str(value))}, not a finite number")
+        values[model.index[name]] = number
+    return values
+
+
+def _collect(entries: Iterator[Entry], model: Model) -> Floats:
+    values: dict[int, float] = {}
+    for name, written, offset in entries:
+        column = _column(name, model)
+        if column is None:
+            raise FormatError(_unknown(name, model), offset)
+        value = to_number(written.encode(errors="replace"))
+        if not math.isfinite(value):
+            if written == "unknown":  # SCIP's partial solutions
+                continue
+            raise FormatError(f"the value of {quote(name)} is {quote(written)}, not a finite number", offset)
+        if values.setdefault(column, value) != value:
+            raise FormatError(f"{quote(name)} has duplicate values that differ", offset)
+    start = np.full(model.columns, np.nan)
+    start[list(values)] = list(values.values())
+    return start
+
+
+def _column(name: str, model: Model) -> int | None:
+    if name not in model.index and name.startswith('"'):
+        try:
+            name = json.loads(name)
+        except ValueError:
+            return None
+    return model.index.get(name)
+
+
+def _unknown(name: str, model: Model) -> str:
+    from difflib import get_close_matches
+
+    similar = [each for each in model.names if each.lower() == name.lower()]
+    similar = similar or get_close_matches(name[:200], model.names[:5000], n=1, cutoff=0.8)
+    return f"the model has no variable {quote(name)}" + (f"; did you mean {quote(similar[0])}?" if similar else "")
+
+
+def _entries(text: bytes, model: Model, warn: Warn) -> Iterator[Entry]:
+    if re.match(rb"\s*<(\?xml|!|CPLEXSolution)", text):
+        return _cplex(text, warn)
+    if re.match(rb'\s*\{\s*"', text):
+        return _gurobi_json(text)
+    if re.match(rb"(?i)\s*Model status\s*\n", text):
+        return _highs(text, model)
+    return _listing(text, model)
+
+
+def _lines(text: bytes, begin: int = 0) -> Iterator[tuple[str, int]]:
+    for match in re.compile(rb"\S[^\n]*").finditer(text, begin):
+        yield match[0].rstrip().decode(), match.start()
+
+
+def _entry(line: str, offset: int, model: Model) -> Entry | None:
+    """Divide a line into a name, which may hold spaces, and a value. None unless the model has that name."""
+    for extras in range(3):  # words after the value, such as a cost
+        name, *rest = line.rsplit(None, extras + 1) or [""]
+        if len(rest) == extras + 1 and _column(name, model) is not None:
+            if extras and not (rest[1].startswith(("(obj", "obj(", "#")) or _is_number(rest[1])):
+                return None
+            return name, rest[0], offset
+    return None
+
+
+def _is_number(word: str) -> bool:
+    return not math.isnan(to_number(word.encode()))
+
+
+def _misfit(line: str, offset: int, model: Model) -> FormatError:
+    name, *value = COST_NOTE.sub("", line).rsplit(None, 1)
+    if value and _is_number(value[0]):
+        return FormatError(_unknown(name, model), offset)
+    return FormatError(f"expected a variable's name and its value, not {quote(line)}", offset)
+
+
+def _listing(text: bytes, model: Model) -> Iterator[Entry]:
+    """MIPLIB, SCIP, Gurobi and CBC: a line for each variable. The model's names tell those from comments."""
+    numbered = found = False
+    for line, offset in _lines(text):
+        if not found and CBC_HEADER.match(line):
+            numbered = True
+        elif not found and line.startswith("=obj="):
+            pass
+        elif entry := _entry(match[1] if numbered and (match := CBC_LINE.match(line)) else line, offset, model):
+            yield entry
+        elif NO_SOLUTION.match(line):
+            raise FormatError("the file says that there is no solution", offset)
+        elif COMMENT.match(line):
+            found |= "objective value" in line.lower()
+            continue
+        elif not HEADER.match(line):
+            raise _misfit(line, offset, model)
+        found = True
+    if not found:
+        raise FormatError("the file holds only comments")
+
+
+def _highs(text: bytes, model: Model) -> Iterator[Entry]:
+    """The first block of columns; rows, dual values and a basis follow it."""
+    header = HIGHS_COLUMNS.search(text)
+    if header is None or b"# Dual solution" in text[: header.start()]:
+        raise FormatError("this HiGHS file holds no primal solution")
+    lines = _lines(text, header.end())
+    for _ in range(int(header[1])):
+        line, offset = next(lines, ("", len(text) - 1))
+        if not line or line.startswith("# Rows"):
+            raise FormatError(f"there are fewer than the {int(header[1])} columns announced", offset)
+        if (entry := _entry(line, offset, model)) is None:
+            raise _misfit(line, offset, model)
+        yield entry
+
+
+def _cplex(text: bytes, warn: Warn) -> Iterator[Entry]:
+    """A solution or a MIP start; of several, the first."""
+    from xml.parsers import expat
+
+    parser = expat.ParserCreate("utf-8")  # whatever the file declares, it has been decoded
+    solutions: list[list[Entry]] = []
+    body = text.lstrip()
+    skipped = len(text) - len(body)
+
+    def visit(tag: str, attributes: dict[str, str]) -> None:
+        if tag == "CPLEXSolution":
+            solutions.append([])
+        elif tag == "variable" and solutions:
+            offset = skipped + parser.CurrentByteIndex
+            solutions[-1].append((attributes.get("name", ""), attributes.get("value", ""), offset))
+
+    def refuse_doctype(*_: object) -> None:
+        raise FormatError("a CPLEX solution has no DOCTYPE", skipped + parser.CurrentByteIndex)
+
+    parser.StartElementHandler, parser.StartDoctypeDeclHandler = visit, refuse_doctype
+    try:
+        parser.Parse(body, True)
+    except expat.ExpatError as error:
+        raise FormatError(f"bad XML: {expat.ErrorString(error.code)}", skipped + parser.ErrorByteIndex) from None
+    if not solutions or not solutions[0]:
+        raise FormatError("this XML file holds no CPLEX solution")
+    if len(solutions) > 1:
+        warn(f"using the first of {len(solutions)} solutions")
+    return iter(solutions[0])
+
+
+def _gurobi_json(text: bytes) -> Iterator[Entry]:
+    try:
+        return iter([(str(each["VarName"]), str(each["X"]), None) for each in json.loads(text)["Vars"]])
+    except (ValueError, LookupError, TypeError, RecursionError):
+        raise FormatError("expected Gurobi's JSON solution, with VarName and X for each of its Vars") from None

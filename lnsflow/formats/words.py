@@ -1,0 +1,202 @@
+"""Text as arrays of words and lines, so that readers need no Python loop over a model's nonzeros."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from itertools import repeat
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lnsflow.formats.source import FormatError, quote
+from lnsflow.model.model import Floats, Indices, Mask
+
+MAX_WORD = 4096
+MAX_WORDS = 300_000_000
+"""About 100 million nonzeros."""
+CHUNK = 1 << 19
+BLOCK = 1 << 16
+"""Work is done in chunks of bytes and blocks of words that fit the processor's cache."""
+SCRAMBLE = np.uint64(0x9E3779B97F4A7C15)
+FIRST_BYTES = np.array([(1 << 8 * count) - 1 for count in range(9)], dtype="<u8")
+
+
+def to_number(word: bytes) -> float:
+    """NaN if the word is not a number. Fortran's `1D3` is one; Python's `1_000` is not."""
+    try:
+        return math.nan if b"_" in word else float(word.lower().replace(b"d", b"e"))
+    except ValueError:
+        return math.nan
+
+
+def decode_all(words: Any) -> list[str]:
+    return b"\n".join(words).decode().split("\n") if words else []
+
+
+@dataclass(frozen=True, eq=False)
+class Words:
+    """Word `k` is `text[starts[k]:ends[k]]`."""
+
+    text: bytes
+    starts: Indices
+    ends: Indices
+
+    def __len__(self) -> int:
+        return len(self.starts)
+
+    def __getitem__(self, which: slice | Indices | Mask) -> Words:
+        return Words(self.text, self.starts[which], self.ends[which])
+
+    def word(self, k: int) -> bytes:
+        return self.text[self.starts[k] : self.ends[k]]
+
+    def initials(self) -> NDArray[np.uint8]:
+        return np.frombuffer(self.text, np.uint8)[self.starts]
+
+    def refuse(self, bad: Mask, message: str) -> None:
+        """Raise for the first bad word, which takes the place of `{}` in the message."""
+        if bad.any():
+            k = int(bad.argmax())
+            raise FormatError(message.replace("{}", quote(self.word(k))), int(self.starts[k]))
+
+    def find(self, table: Mapping[bytes, int], *, any_case: bool = False) -> Indices:
+        """Each word's entry in the table, or -1. With `any_case`, the table's keys are in upper case."""
+        return self._convert(
+            lambda words: list(map(table.get, map(bytes.upper, words) if any_case else words, repeat(-1))), np.int32
+        )
+
+    def register(self, table: dict[bytes, int]) -> Indices:
+        """Each word's entry in the table, which numbers new words in order of appearance."""
+        return self._convert(lambda words: [table.setdefault(word, len(table)) for word in words], np.int32)
+
+    def numbers(self) -> Floats:
+        values = self._convert(_to_numbers, np.float64)
+        self.refuse(np.isnan(values), "{} is not a number")
+        return values
+
+    def _convert(self, convert: Callable[[list[bytes]], list[Any]], dtype: type) -> NDArray[Any]:
+        """Apply `convert` to the words, but spare it most repetitions."""
+        result: NDArray[Any] = np.empty(len(self), dtype)
+        for begin in range(0, len(self), BLOCK):
+            cells = self[begin : begin + BLOCK]._cells()
+            twins = _earlier_twins(cells)
+            distinct = np.flatnonzero(twins == np.arange(len(twins)))
+            block = result[begin : begin + BLOCK]
+            block[distinct] = convert(cells.view(f"S{8 * cells.shape[1]}")[distinct, 0].tolist())
+            block[:] = block[twins]
+        return result
+
+    def _cells(self) -> NDArray[np.uint64]:
+        """A row for each word: its bytes, padded with zeros."""
+        lengths = self.ends - self.starts
+        self.refuse(lengths > MAX_WORD, f"{{}} is longer than the limit of {MAX_WORD} bytes")
+        width = -(-int(lengths.max()) // 8) * 8
+        text, starts = self.text, self.starts
+        if starts.max() + width > len(text):
+            text, starts = text[starts.min() :] + bytes(width), starts - starts.min()
+        windows: NDArray[Any] = np.ndarray(
+            len(text) - width + 1, f"V{width}" if width > 8 else "<u8", text, strides=(1,)
+        )
+        cells = windows[starts].view("<u8").reshape(len(starts), -1)
+        for k, cell in enumerate(cells.T):
+            cell &= FIRST_BYTES.take(lengths - 8 * k, mode="clip")
+        return cells
+
+
+def _earlier_twins(cells: NDArray[np.uint64]) -> Indices:
+    """For each row, the first equal row; or the row itself, if another has taken its slot in the hash table."""
+    own = np.arange(len(cells), dtype=np.int32)
+    hashes = np.zeros(len(cells), np.uint64)
+    for cell in cells.T:
+        hashes ^= cell
+        hashes ^= hashes >> np.uint64(29)
+        hashes *= SCRAMBLE
+    bits = len(cells).bit_length() + 1
+    slots = (hashes >> np.uint64(64 - bits)).view(np.int64)
+    table = np.full(1 << bits, len(cells), np.int32)
+    np.minimum.at(table, slots, own)
+    twins = table.take(slots).astype(np.intp)
+    for cell in cells.T:
+        np.copyto(twins, own, where=cell.take(twins) != cell)
+    return twins
+
+
+def _to_numbers(words: list[bytes]) -> list[float]:
+    try:
+        if b"_" not in b"".join(words):
+            return list(map(float, words))
+    except ValueError:
+        pass
+    return list(map(to_number, words))
+
+
+@dataclass(frozen=True, eq=False)
+class Lines:
+    """The lines that are not blank. Line `i` has `counts[i]` words, from word `firsts[i]` on."""
+
+    words: Words
+    firsts: Indices
+    counts: Indices
+
+    @classmethod
+    def split(cls, text: bytes) -> Lines:
+        """Words are separated by spaces and control characters."""
+        everything = np.frombuffer(text, np.uint8)
+        starts, ends, firsts = ([np.empty(0, np.int32)] for _ in range(3))
+        begin = total = 0
+        while begin < len(text):
+            end = text.find(b"\n", begin + CHUNK) + 1 or len(text)
+            chunk = everything[begin:end]
+            inked = np.zeros(len(chunk) + 2, bool)
+            np.greater(chunk, 32, out=inked[1:-1])
+            edges = np.flatnonzero(inked[1:] != inked[:-1])
+            opens_line = np.zeros(len(edges) // 2 + 1, bool)
+            opens_line[0] = opens_line[np.searchsorted(edges[::2], np.flatnonzero(chunk == 10))] = True
+            edges += begin
+            starts.append(edges[::2].astype(np.int32))
+            ends.append(edges[1::2].astype(np.int32))
+            firsts.append(np.flatnonzero(opens_line[:-1]).astype(np.int32) + total)
+            begin, total = end, total + len(edges) // 2
+            if total > MAX_WORDS:
+                raise FormatError(f"the file has more than the limit of {MAX_WORDS:,} words")
+        bounds = np.concatenate([*firsts, np.array([total], np.int32)])
+        return cls(Words(text, np.concatenate(starts), np.concatenate(ends)), bounds[:-1], np.diff(bounds))
+
+    def __len__(self) -> int:
+        return len(self.firsts)
+
+    def __getitem__(self, which: slice | Indices | Mask) -> Lines:
+        return Lines(self.words, self.firsts[which], self.counts[which])
+
+    def __iter__(self) -> Iterator[tuple[int, list[bytes]]]:
+        """Each line's offset and words: for short sections."""
+        for first, count in zip(self.firsts.tolist(), self.counts.tolist(), strict=True):
+            yield int(self.words.starts[first]), [self.words.word(k) for k in range(first, first + count)]
+
+    def field(self, position: int | Indices) -> Words:
+        """The word at a position of each line."""
+        return self.words[self.firsts + position]
+
+    def refuse(self, bad: Mask, message: str) -> None:
+        """Raise for the first bad line, which takes the place of `{}` in the message."""
+        if bad.any():
+            firsts, counts = self.firsts[bad][:1], self.counts[bad][:1]
+            whole = Words(self.words.text, self.words.starts[firsts], self.words.ends[firsts + counts - 1])
+            raise FormatError(message.replace("{}", quote(b" ".join(whole.word(0).split()))), int(whole.starts[0]))
+
+
+def repeated(keys: Indices) -> Mask:
+    """Whether each key has occurred before."""
+    again = np.ones(len(keys), bool)
+    again[np.unique(keys, return_index=True)[1]] = False
+    return again
+
+
+def assign_in_order(target: Floats, places: Indices, values: Floats) -> None:
+    """`target[places] = values`, where the last value for a place is sure to win."""
+    last = np.full(len(target), -1)
+    np.maximum.at(last, places, np.arange(len(places)))
+    target[last >= 0] = values[last[last >= 0]]
