@@ -14,12 +14,12 @@ from numpy.typing import NDArray
 from lnsflow.formats.source import FormatError, quote
 from lnsflow.model.model import Floats, Indices, Mask
 
-MAX_WORD = 4096
 MAX_WORDS = 300_000_000
 """About 100 million nonzeros."""
 CHUNK = 1 << 19
 BLOCK = 1 << 16
 """Work is done in chunks of bytes and blocks of words that fit the processor's cache."""
+WIDEST_CELL = 128
 SCRAMBLE = np.uint64(0x9E3779B97F4A7C15)
 FIRST_BYTES = np.array([(1 << 8 * count) - 1 for count in range(9)], dtype="<u8")
 
@@ -53,6 +53,9 @@ class Words:
     def word(self, k: int) -> bytes:
         return self.text[self.starts[k] : self.ends[k]]
 
+    def tolist(self) -> list[bytes]:
+        return [self.text[start:end] for start, end in zip(self.starts.tolist(), self.ends.tolist(), strict=True)]
+
     def initials(self) -> NDArray[np.uint8]:
         return np.frombuffer(self.text, np.uint8)[self.starts]
 
@@ -72,19 +75,23 @@ class Words:
         """Each word's entry in the table, which numbers new words in order of appearance."""
         return self._convert(lambda words: [table.setdefault(word, len(table)) for word in words], np.int32)
 
-    def numbers(self) -> Floats:
+    def numbers(self, *, strict: bool = True) -> Floats:
+        """What is not a number is refused; or, if not `strict`, NaN."""
         values = self._convert(_to_numbers, np.float64)
-        self.refuse(np.isnan(values), "{} is not a number")
+        self.refuse(np.isnan(values) & strict, "{} is not a number")
         return values
 
     def _convert(self, convert: Callable[[list[bytes]], list[Any]], dtype: type) -> NDArray[Any]:
         """Apply `convert` to the words, but spare it most repetitions."""
         result: NDArray[Any] = np.empty(len(self), dtype)
         for begin in range(0, len(self), BLOCK):
-            cells = self[begin : begin + BLOCK]._cells()
+            words, block = self[begin : begin + BLOCK], result[begin : begin + BLOCK]
+            if len(words) < 64 or (words.ends - words.starts).max() > WIDEST_CELL:
+                block[:] = convert(words.tolist())
+                continue
+            cells = words._cells()
             twins = _earlier_twins(cells)
             distinct = np.flatnonzero(twins == np.arange(len(twins)))
-            block = result[begin : begin + BLOCK]
             block[distinct] = convert(cells.view(f"S{8 * cells.shape[1]}")[distinct, 0].tolist())
             block[:] = block[twins]
         return result
@@ -92,7 +99,6 @@ class Words:
     def _cells(self) -> NDArray[np.uint64]:
         """A row for each word: its bytes, padded with zeros."""
         lengths = self.ends - self.starts
-        self.refuse(lengths > MAX_WORD, f"{{}} is longer than the limit of {MAX_WORD} bytes")
         width = -(-int(lengths.max()) // 8) * 8
         text, starts = self.text, self.starts
         if starts.max() + width > len(text):
@@ -174,7 +180,7 @@ class Lines:
     def __iter__(self) -> Iterator[tuple[int, list[bytes]]]:
         """Each line's offset and words: for short sections."""
         for first, count in zip(self.firsts.tolist(), self.counts.tolist(), strict=True):
-            yield int(self.words.starts[first]), [self.words.word(k) for k in range(first, first + count)]
+            yield int(self.words.starts[first]), self.words[first : first + count].tolist()
 
     def field(self, position: int | Indices) -> Words:
         """The word at a position of each line."""

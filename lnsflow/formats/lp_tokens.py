@@ -1,0 +1,195 @@
+"""The tokens and sections of a CPLEX LP file.
+
+A token's kind is one letter, so that the grammar can be written as regular expressions over a string of kinds:
+`v` a variable, `n` a number, `L` a label with its colon, `~` the arrow of an indicator, `q` a sign of a quadratic
+term, `?` anything unknown, and `< > = + - * :` for themselves.
+"""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lnsflow.formats.source import FormatError, quote
+from lnsflow.formats.words import Lines, Words
+from lnsflow.model.model import Floats, Indices, Mask
+
+COMMENT = re.compile(rb"\\(?:\*[^\\]*\*\\(?!\S)|[^\n]*)")
+BLANKS = bytes(10 if byte == 10 else 32 for byte in range(256))
+PIECE = re.compile(
+    rb"""(?mx) \n
+    | ^[^:\n<>=]++:$ | ^\d\w*+:                       # a label, which may hold almost anything
+    | (?:\d++\.?\d*+|\.\d++)(?:[eE][-+]?\d++)?(?:[.,]\d[\d.,]*+)?
+    | [^-+*^<>=:\[\]\n] (?: [^-+*^<>=:\[\]()\n]++ | \[[^\[\]\n]*+\] | \([^()\n]*+\) | [()\[\]] )*
+    | <-> | -> | [<>=]= | =[<>] | ."""
+)
+OPERATORS = {
+    word: ord(kind)
+    for kind, words in {
+        "<": b"< <= =<",
+        ">": b"> >= =>",
+        "=": b"= ==",
+        "~": b"->",
+        "q": b"[ ] ^",
+        "?": b"<->",
+        "n": b"INF INFINITY",
+        **{sign: sign.encode() for sign in "+-*:"},
+    }.items()
+    for word in words.split()
+}
+HEADER = re.compile(
+    rb"""(?ix) (?:
+      (?P<multiple_objectives> (?:max|min)\w*[ \t]+multi-objectives?)
+    | (?P<maximize> max(?:imi[sz]e|imum)?) | (?P<minimize> min(?:imi[sz]e|imum)?)
+    | (?P<rows> subject[ \t]+to | such[ \t]+that | s\.?t\.?)
+    | (?P<lazy> lazy[ \t]+constraints(?:[ \t]+\d[ \t]*(?=\n))?) | (?P<cuts> user[ \t]+cuts) | (?P<bounds> bounds?)
+    | (?P<general_constraints> general[ \t]+constr\w* | gencons | g\.c\.)
+    | (?P<general> gen(?:erals?)? | int(?:egers?)?) | (?P<binary> bin(?:ary|aries)?)
+    | (?P<semi> semi(?:s|[- ]continuous)?) | (?P<sos> sos) | (?P<end> end)
+    | (?P<piecewise_linear_terms> pwl(?:obj)?) | (?P<multiple_scenarios> scenario(?=[ \t]+\S+[ \t]*\n))
+    ) (?: [ \t]*:[ \t]*(?=\n) | (?![!-\xff]) (?![ \t]*(?:[:<>=]|free\b)) )"""
+)
+HEADER_STEMS = re.compile(rb"(?i)max|min|su[bc]|s\.?t|lazy|user|bound|gen|g\.c|int|bin|semi|sos|end|pwl|scenario")
+
+
+@dataclass(frozen=True, eq=False)
+class Tokens:
+    """Each token has a kind, a value if it is a number, and a symbol if it is a variable or a label."""
+
+    text: bytes
+    spellings: list[bytes]
+    """The text of each symbol."""
+    kinds: NDArray[np.uint8]
+    values: Floats
+    symbols: Indices
+    offsets: Indices
+    """Where the word that holds the token begins."""
+    lines: Indices
+    """The same for all tokens of a line."""
+
+    def __len__(self) -> int:
+        return len(self.kinds)
+
+    def __getitem__(self, which: slice | Indices | Mask) -> Tokens:
+        if not isinstance(which, slice) and which.dtype == bool:
+            which = np.flatnonzero(which)
+        arrays = self.kinds[which], self.values[which], self.symbols[which], self.offsets[which], self.lines[which]
+        return Tokens(self.text, self.spellings, *arrays)
+
+    def are(self, kinds: str, shift: int = 0) -> Mask:
+        """Whether each token, or the one `shift` places after it, is of one of the kinds."""
+        table = bytes(chr(byte) in kinds for byte in range(256))
+        padded = b"\0" * -shift + self.kinds.tobytes() + b"\0" * shift
+        return np.frombuffer(padded.translate(table), bool, len(self), max(shift, 0))
+
+    def spelled(self, k: int) -> bytes:
+        return self.spellings[self.symbols[k]]
+
+    def error(self, k: int, message: str) -> FormatError:
+        """An error at a token. The text from there to the end of the line takes the place of `{}`."""
+        offset = int(self.offsets[k])
+        excerpt = self.text[offset : offset + 200].partition(b"\n")[0].strip()
+        return FormatError(message.replace("{}", quote(excerpt)), offset)
+
+    def refuse(self, bad: Mask, message: str) -> None:
+        if bad.any():
+            raise self.error(int(bad.argmax()), message)
+
+
+def tokenize(text: bytes) -> Tokens:
+    """Split at spaces in bulk, and then take apart only the distinct words, such as `3x+y<=4`."""
+    text = COMMENT.sub(lambda comment: comment[0].translate(BLANKS), text) if b"\\" in text else text
+    lines = Lines.split(text)
+    distinct: dict[bytes, int] = {}
+    words = lines.words.register(distinct)
+    pieces = Lines.split(b" ".join(PIECE.findall(b"\n".join(distinct))))
+    spellings: dict[bytes, int] = {}
+    kinds, values, symbols = _classify(pieces.words, spellings)
+
+    counts = pieces.counts[words]
+    chosen = np.repeat(pieces.firsts[words] - (np.cumsum(counts) - counts), counts)
+    chosen += np.arange(len(chosen))
+    offsets = np.repeat(lines.words.starts, counts)
+    line_of = np.repeat(np.repeat(np.arange(len(lines), dtype=np.int32), lines.counts), counts)
+    tokens = Tokens(text, list(spellings), kinds[chosen], values[chosen], symbols[chosen], offsets, line_of)
+    colons = np.flatnonzero(tokens.are(":") & tokens.are("v", -1))
+    tokens.kinds[colons - 1] = ord("L")
+    return tokens[np.delete(np.arange(len(tokens)), colons)] if len(colons) else tokens
+
+
+def _classify(pieces: Words, spellings: dict[bytes, int]) -> tuple[NDArray[np.uint8], Floats, Indices]:
+    text = np.frombuffer(pieces.text + b" ", np.uint8)
+    digit = (text >= ord("0")) & (text <= ord("9"))
+    numeric = digit[pieces.starts] | ((pieces.initials() == ord(".")) & digit[pieces.starts + 1])
+    kinds = np.full(len(pieces), ord("n"), np.uint8)
+    operators = pieces[~numeric].find(OPERATORS, any_case=True)
+    kinds[~numeric] = np.where(operators < 0, ord("v"), operators)
+    labels = (text[pieces.ends - 1] == ord(":")) & (kinds != ord(":"))
+    kinds[labels] = ord("L")
+    values = np.ones(len(pieces))
+    values[kinds == ord("n")] = pieces[kinds == ord("n")].numbers(strict=False)
+    kinds[np.isnan(values)] = ord("?")
+    for k in np.flatnonzero((pieces.initials() == ord("(")) & ~labels):
+        if b")" not in pieces.word(k):  # a parenthesis is a letter, so `2 (x + y)` would quietly make new variables
+            kinds[k] = ord("?")
+    named = labels | (kinds == ord("v"))
+    symbols = np.full(len(pieces), -1, np.int32)
+    symbols[named] = Words(pieces.text, pieces.starts, pieces.ends - labels)[named].register(spellings)
+    return kinds, values, symbols
+
+
+def split_sections(tokens: Tokens) -> list[tuple[str, Tokens]]:
+    """The name, as in `HEADER`, and the tokens of each section."""
+    headers = _find_headers(tokens)
+    if not headers or headers[0][0] != 0:
+        if not len(tokens):
+            raise FormatError("the file holds no model")
+        if re.match(rb"(?i)(max|min)\w*\s*:|/[*/]", tokens.text[tokens.offsets[0] : tokens.offsets[0] + 20]):
+            raise tokens.error(0, "{} looks like lp_solve's LP format; only CPLEX's is supported, so export MPS")
+        raise tokens.error(0, "an LP file begins with Minimize or Maximize, not {}")
+    sections = []
+    for (at, match), end in zip(headers, [*(at for at, _ in headers[1:]), len(tokens)], strict=True):
+        name = match.lastgroup or ""
+        if "_" in name:
+            raise tokens.error(at, f"{name.replace('_', ' ')} are not supported")
+        begin = at + int(np.searchsorted(tokens.offsets[at:end], np.int32(match.end())))
+        sections.append((name, tokens[begin : len(tokens) if name == "end" else end]))
+        if name == "end":
+            break
+    return sections
+
+
+def _find_headers(tokens: Tokens) -> list[tuple[int, re.Match[bytes]]]:
+    """Keywords that begin a line. A variable may be called `end` or `bin`, so the layout settles such cases."""
+    text, opens_line = tokens.text, np.diff(tokens.lines, prepend=-1) > 0
+    has_stem = np.array([*map(bool, map(HEADER_STEMS.match, tokens.spellings)), False])[tokens.symbols]
+    variables = set(tokens.symbols[has_stem & tokens.are("v") & ~opens_line].tolist())
+    variables.update(tokens.symbols[has_stem & opens_line & tokens.are("v") & tokens.are("<>=", 1)].tolist())
+    found = [(k, HEADER.match(text, tokens.offsets[k])) for k in np.flatnonzero(has_stem & opens_line).tolist()]
+    candidates = [(k, match) for k, match in found if match]
+    if not candidates:
+        return []
+
+    def style(match: re.Match[bytes]) -> tuple[int, bool]:
+        return match.start() - text.rfind(b"\n", 0, match.start()), match[0].islower()
+
+    def is_plain(k: int, match: re.Match[bytes]) -> bool:
+        return k == 0 or tokens.symbols[k] not in variables or len(match[0].split()) > 1
+
+    plain = {match.lastgroup for k, match in candidates if tokens.kinds[k] == ord("v") and is_plain(k, match)}
+    last = {match.lastgroup: k for k, match in candidates}
+    headers = []
+    for k, match in candidates:
+        name = match.lastgroup
+        if match[0].rstrip().endswith(b":"):  # else a label alone on its line
+            is_header = k == 0 or (name == "rows" and name not in plain and len(headers) == 1)
+        else:
+            alone = k + 1 == len(tokens) or opens_line[k + 1]
+            fits = alone and style(match) == style(candidates[0][1]) and name not in plain
+            is_header = is_plain(k, match) or (fits and last[name] == k and name not in ("maximize", "minimize"))
+        if is_header:
+            headers.append((k, match))
+    return headers
