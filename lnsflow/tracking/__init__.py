@@ -1,0 +1,1 @@
+"""The run folder, and MLflow fed from it."""

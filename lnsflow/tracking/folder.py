@@ -1,0 +1,189 @@
+"""Writes the run folder while the search runs."""
+
+import os
+import tempfile
+import time
+from collections.abc import Callable, Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from lnsflow.errors import InputError
+from lnsflow.formats.solutions import format_solution
+from lnsflow.model.model import Model
+from lnsflow.search.events import Improvement, Listener, MoveRecord
+from lnsflow.search.result import Result
+from lnsflow.tracking import files
+from lnsflow.tracking.claim import FolderLock, clear, fresh_folder, styled_solution
+from lnsflow.tracking.summary import costly_facts, opening_facts, summary
+
+PROMISED_DELAY = 0.1
+"""Seconds from an improvement to its file."""
+LONGEST_REST = 0.03
+"""With the 0.05 s between ticks, this leaves 0.02 s of the promised delay for writing."""
+RETRY_SECONDS = 0.5
+COSTLY_FACTS_AFTER = 3.0
+MOST_WARNINGS = 100
+
+
+class RunFolder(Listener):
+    """Keeps a folder up to date. A failed write is a warning: everything stays in memory and is tried again."""
+
+    def __init__(
+        self,
+        path: str | os.PathLike[str] | None,
+        model: Model,
+        config: Mapping[str, Any],
+        *,
+        warn: Callable[[str], None],
+    ) -> None:
+        self._model, self._config, self._warn = model, config, warn
+        self._facts = opening_facts(model, config)
+        self.path = (fresh_folder(Path("outputs"), self._facts["model"]) if path is None else Path(path)).absolute()
+        self._lock: FolderLock | None = None
+        self._best: Improvement | None = None
+        self._warnings: list[str] = []
+        self._tables = {name: bytearray(files.csv_line(columns)) for name, columns in files.COLUMNS.items()}
+        self._documents: dict[str, Callable[[], str]] = {
+            files.FACTS: lambda: files.json_text(self._facts),
+            files.CONFIG: lambda: files.yaml_text(dict(config)),
+        }
+        self._stale = {*self._tables, *self._documents}
+        self._rest_until = 0.0
+        self._failing = False
+        try:
+            self._claim()
+        except BlockingIOError:
+            raise InputError(f"another run is writing to {self.path}; give this one another `output`") from None
+        except (FileExistsError, NotADirectoryError):
+            raise InputError(f"output must be a folder, but {self.path} is a file or lies under one") from None
+        except OSError:
+            pass  # `_flush` tries again and warns
+        self._flush()
+        self._rest_until = 0.0
+
+    def improved(self, improvement: Improvement) -> None:
+        self._best = improvement
+        self._put(files.SOLUTION, partial(format_solution, self._model, improvement.values, improvement.objective))
+        self._add(files.TRACE, improvement)
+        self.ticked(improvement.seconds)
+
+    def bounded(self, seconds: float, bound: float) -> None:
+        self._tables[files.BOUNDS] += files.csv_line((round(seconds, 4), bound))
+        self._stale.add(files.BOUNDS)
+
+    def moved(self, record: MoveRecord) -> None:
+        self._add(files.MOVES, record)
+        self._add(files.GAINS, record)
+        self.ticked(record.seconds)
+
+    def warned(self, message: str) -> None:
+        if len(self._warnings) < MOST_WARNINGS and message not in self._warnings:
+            self._warnings.append(message)
+
+    def ticked(self, seconds: float) -> None:
+        if self._stale and time.monotonic() >= self._rest_until:
+            self._flush()
+        elif seconds >= COSTLY_FACTS_AFTER and not self._stale:
+            self._complete_facts()
+
+    def finish(self, result: Result) -> None:
+        """Write what is left and free the folder. If it still takes no files, `path` becomes a temporary folder."""
+        self._complete_facts()
+        style = self._config.get("solution_format") or "miplib"
+        if (best := self._best) and style != "miplib":
+            self._put(styled_solution(style), partial(format_solution, self._model, best.values, best.objective, style))
+        if self._config.get("write_pool"):
+            for rank, kept in enumerate(result.pool, 1):
+                text = partial(format_solution, self._model, kept.values, self._model.objective(kept.values))
+                self._put(f"{files.POOL}/{rank:03}.sol", text)
+        self._put(files.RESULT, lambda: files.json_text(summary(self._facts, result, self._warnings)))
+        self._flush()
+        if self._failing:
+            self._rescue()
+        self.close()
+
+    def close(self) -> None:
+        """Free the folder for another run."""
+        if self._lock:
+            self._lock.release()
+        self._lock = None
+
+    def _put(self, name: str, text: Callable[[], str]) -> None:
+        self._documents[name] = text
+        self._stale.add(name)
+
+    def _add(self, table: str, event: Improvement | MoveRecord) -> None:
+        cells = ((column, getattr(event, column)) for column in files.COLUMNS[table])
+        self._tables[table] += files.csv_line(round(cell, 4) if "seconds" in name else cell for name, cell in cells)
+        self._stale.add(table)
+
+    def _complete_facts(self) -> None:
+        if self._facts["fingerprint"] is None:
+            self._facts |= costly_facts(self._model)
+            self._stale.add(files.FACTS)
+
+    def _claim(self) -> None:
+        self.path.mkdir(parents=True, exist_ok=True)
+        lock = FolderLock(self.path)
+        try:
+            aside = clear(self.path, bool(self._config.get("overwrite")))
+        except OSError:
+            lock.release()
+            raise
+        self._lock = lock
+        self._stale = {*self._tables, *self._documents}
+        if aside:
+            self._warn(f"{self.path} held an earlier run, which is now in {aside.name}/ (overwrite=true replaces it)")
+
+    def _flush(self) -> None:
+        began = time.monotonic()
+        try:
+            self._write()
+        except OSError as error:
+            if not self._failing:
+                self._warn(
+                    f"cannot write to {self.path}: {error.strerror or error}; the search goes on and tries again"
+                )
+            self._failing, self._rest_until = True, time.monotonic() + RETRY_SECONDS
+            return
+        if self._failing:
+            self._warn(f"{self.path} can be written again, and is up to date")
+        now = time.monotonic()
+        # Resting merges a burst of improvements into one write. A model too large for the promise rests longer.
+        rest = 4 * (now - began)
+        self._failing, self._rest_until = (
+            False,
+            now + (rest if now - began > PROMISED_DELAY else min(rest, LONGEST_REST)),
+        )
+
+    def _write(self) -> None:
+        """The solution goes first and the result last, so that no file tells of a solution that is not on disk."""
+        if self._lock and not self._lock.holds(self.path):
+            self.close()  # someone deleted or moved the folder
+        if not self._lock:
+            self._claim()
+        for name in sorted(self._stale, key=lambda name: (name != files.SOLUTION, name == files.RESULT, name)):
+            if name in self._tables:
+                with (self.path / name).open("ab") as table:
+                    table.write(self._tables[name][table.tell() :])
+            else:
+                if "/" in name:
+                    (self.path / name).parent.mkdir(exist_ok=True)
+                files.replace_file(self.path / name, self._documents[name]())
+            self._stale.remove(name)
+
+    def _rescue(self) -> None:
+        wanted = self.path
+        self.close()
+        for parent in (None, "/var/tmp", "/dev/shm"):
+            try:
+                self.path = Path(tempfile.mkdtemp(prefix="lnsflow-", dir=parent))
+                self._write()
+            except OSError:
+                self.close()
+                continue
+            self._warn(f"{wanted} still cannot be written, so this run's files are in {self.path}")
+            return
+        self.path = wanted
+        self._warn(f"neither {wanted} nor a temporary folder can be written, so this run's files are incomplete")

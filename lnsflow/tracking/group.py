@@ -1,0 +1,51 @@
+"""sweep.json, which makes a folder the parent of the runs and sweeps directly inside it."""
+
+import json
+import os
+import time
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any, Self
+
+from lnsflow.errors import InputError
+from lnsflow.tracking import files
+
+
+@dataclass
+class Group:
+    """A sweep, a tuning or one of its trials. `status` is MLflow's word: RUNNING, FINISHED, FAILED or KILLED."""
+
+    name: str
+    format_version: int = files.FORMAT_VERSION
+    id: str = field(default_factory=lambda: os.urandom(16).hex())
+    status: str = "RUNNING"
+    started_at: float = field(default_factory=time.time)
+    saved_at: float = 0.0
+    notes: list[str] = field(default_factory=list)
+    params: dict[str, Any] = field(default_factory=dict)
+    metrics: dict[str, float | None] = field(default_factory=dict)
+    artifacts: list[str] = field(default_factory=list)
+    """Names of files in the folder."""
+
+    @classmethod
+    def load(cls, folder: Path) -> Self:
+        try:
+            return cls(**json.loads((folder / files.GROUP).read_bytes()))
+        except (OSError, ValueError, TypeError) as error:
+            raise InputError(f"cannot read {folder / files.GROUP}: {error}") from None
+
+    @classmethod
+    def resume(cls, folder: Path, name: str) -> Self:
+        """The folder's group, running again, or else a new one."""
+        group = cls.load(folder) if is_group(folder) else cls(name)
+        (folder / files.GROUP_LOCK).touch()
+        group.save(folder, "RUNNING")
+        return group
+
+    def save(self, folder: Path, status: str) -> None:
+        self.status, self.saved_at = status, time.time()
+        files.replace_file(folder / files.GROUP, files.json_text(asdict(self)))
+
+
+def is_group(folder: Path) -> bool:
+    return (folder / files.GROUP).is_file()

@@ -1,0 +1,60 @@
+"""The content of run.json and result.json."""
+
+import os
+import sys
+import time
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
+
+from lnsflow.model.model import Model
+from lnsflow.search.result import MoveStatistics, Result
+from lnsflow.tracking.files import FORMAT_VERSION, model_name
+
+PACKAGES = ("lnsflow", "numpy", "scipy", "ortools", "highspy", "pyscipopt", "localmip")
+
+
+def opening_facts(model: Model, config: Mapping[str, Any]) -> dict[str, Any]:
+    """What is known of a run when it begins, and costs nothing to find."""
+    path = config.get("model")
+    return {
+        "format_version": FORMAT_VERSION,
+        "id": os.urandom(16).hex(),
+        "started_at": round(time.time(), 3),
+        "model": model_name(path) if path else model.name or "model",
+        "maximize": model.maximize,
+        "rows": model.rows,
+        "columns": model.columns,
+        "integers": model.integer.sum(),
+        "nonzeros": model.matrix.nnz,
+        "strategy": config.get("strategy", {}).get("name"),
+        **{key: config.get(key) for key in ("seed", "time_limit", "workers")},
+        "fingerprint": None,
+        "versions": {},
+    }
+
+
+def costly_facts(model: Model) -> dict[str, Any]:
+    """What can wait until the first solutions are found."""
+    from importlib import metadata
+
+    versions = {"python": sys.version.split()[0]}
+    for package in PACKAGES:
+        with suppress(metadata.PackageNotFoundError):
+            versions[package] = metadata.version(package)
+    return {"fingerprint": model.fingerprint(), "versions": versions}
+
+
+def summary(facts: Mapping[str, Any], result: Result, warnings: list[str]) -> dict[str, Any]:
+    keys = ("status", "objective", "bound", "gap", "start_objective", "seconds", "interrupted", "error")
+    return {
+        "format_version": facts.get("format_version"),
+        **{key: getattr(result, key) for key in keys},
+        **facts,
+        "warnings": warnings,
+        "moves": [_totals(phase, move, totals) for (phase, move), totals in result.moves.items()],
+    }
+
+
+def _totals(phase: str, move: str, totals: MoveStatistics) -> dict[str, Any]:
+    return {"phase": phase, "move": move, **vars(totals), "outcomes": dict(totals.outcomes)}
