@@ -1,0 +1,110 @@
+"""Copies folders into MLflow. Copying again changes nothing, and completes a copy that was cut short."""
+
+import fcntl
+import re
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+
+from mlflow.entities import Metric, Param, Run, RunTag
+
+from lnsflow.errors import InputError
+from lnsflow.tracking import files
+from lnsflow.tracking.entries import Entry, group_entry, plain_text, run_entry
+from lnsflow.tracking.group import is_group
+from lnsflow.tracking.store import open_store
+
+ID = "lnsflow.id"
+RECORDED = "lnsflow.recorded"
+"""Set last, to how the run ended: the copy is whole."""
+PARENT = "mlflow.parentRunId"
+
+
+class Mirror:
+    def __init__(self) -> None:
+        self._client, self._experiment = open_store()
+        self._parents: dict[Path, str] = {}
+        self._last_steps: dict[tuple[str, str], int] = {}
+
+    def record(self, folder: Path, live: bool) -> bool:
+        """Bring a run or a group up to date. False if it was so already."""
+        with _one_recorder(folder):
+            entry = (group_entry if is_group(folder) else run_entry)(folder, live)
+            parent = self._parent(entry.parent, live) if entry.parent else None
+            ending = f"{entry.status} after {entry.seconds:.3f} s"
+            run = self._find(entry.id) or self._create(entry, parent)
+            run_id = run.info.run_id
+            if is_group(folder):
+                self._parents[folder] = run_id
+            if entry.status == "RUNNING":
+                self._log(run, entry)
+                if run.info.status != "RUNNING":
+                    self._client.update_run(run_id, "RUNNING")
+                return True
+            if run.data.tags.get(RECORDED) == ending and run.info.status == entry.status:
+                return False
+            try:
+                self._log(run, entry)
+                self._upload(run_id, folder, entry.artifacts)
+            finally:
+                self._client.set_terminated(run_id, entry.status, round(1000 * (entry.started_at + entry.seconds)))
+            self._client.set_tag(run_id, RECORDED, ending)
+            return True
+
+    def close(self, entry_id: str) -> None:
+        """End a run and its descendants if they are still open, as happens when their folders were removed."""
+        if run := self._find(entry_id):
+            self._close(run)
+
+    def _close(self, run: Run) -> None:
+        for child in self._search(f"tags.`{PARENT}` = '{run.info.run_id}' and attributes.status = 'RUNNING'"):
+            self._close(child)
+        if run.info.status == "RUNNING":
+            self._client.set_terminated(run.info.run_id, "KILLED")
+
+    def _search(self, condition: str) -> list[Run]:
+        return self._client.search_runs([self._experiment], condition)
+
+    def _find(self, entry_id: str) -> Run | None:
+        if not re.fullmatch(r"[0-9a-f]+", entry_id):
+            raise InputError(f"{entry_id!r} is not the id of a run")
+        return next(iter(self._search(f"tags.`{ID}` = '{entry_id}'")), None)
+
+    def _parent(self, folder: Path, live: bool) -> str:
+        if folder not in self._parents:
+            self.record(folder, live)
+        return self._parents[folder]
+
+    def _create(self, entry: Entry, parent: str | None) -> Run:
+        tags = {ID: entry.id, "mlflow.source.name": "lnsflow"} | ({PARENT: parent} if parent else {})
+        name = plain_text(entry.name)[:250]
+        return self._client.create_run(self._experiment, round(1000 * entry.started_at), tags, name)
+
+    def _log(self, run: Run, entry: Entry) -> None:
+        run_id, zero = run.info.run_id, round(1000 * entry.started_at)
+        metrics = [
+            Metric(key, value, zero + step, step)
+            for key, points in entry.metrics.items()
+            for step, value in points
+            if step > self._last_steps.get((run_id, key), -1)
+        ]
+        params = [Param(key, value) for key, value in entry.params.items() if key not in run.data.params]
+        tags = [RunTag(key, value) for key, value in entry.tags.items() if run.data.tags.get(key) != value]
+        self._client.log_batch(run_id, metrics, params, tags, synchronous=True)
+        if entry.status == "RUNNING":
+            self._last_steps |= {(run_id, metric.key): metric.step for metric in metrics}
+
+    def _upload(self, run_id: str, folder: Path, artifacts: list[Path]) -> None:
+        for path in artifacts:
+            self._client.log_artifact(run_id, str(path), path.parent.name if path.parent != folder else None)
+
+
+@contextmanager
+def _one_recorder(folder: Path) -> Iterator[None]:
+    """Without this, two recorders could both find a run missing and both create it."""
+    # A lock needs a file that is never replaced.
+    path = folder / (files.GROUP_LOCK if is_group(folder) else files.CONFIG)
+    with ExitStack() as stack:
+        with suppress(OSError):  # a file system without locks, or a copy without hidden files
+            fcntl.flock(stack.enter_context(path.open("rb")), fcntl.LOCK_EX)
+        yield

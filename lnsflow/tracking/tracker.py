@@ -1,0 +1,126 @@
+"""Has another process record a folder in MLflow. Nothing here imports MLflow or waits for it without a bound."""
+
+import json
+import os
+import select
+import shlex
+import subprocess
+import time
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from lnsflow.search.events import Listener
+from lnsflow.tracking.files import record_id
+from lnsflow.tracking.spawn import spawn
+
+FOLLOW_AFTER = 5.0
+"""Seconds of search that MLflow takes nothing from."""
+FOLLOWER_NICE = 19
+PATIENCE = 3.0
+"""Seconds that the store may keep the end of a run waiting."""
+STARVED_AFTER = 0.5
+LONGEST_SILENCE = 120.0
+
+
+class Request(NamedTuple):
+    paths: list[str]
+    id: str | None = None
+    """If given, the run or group to seek at the path, and to close whatever became of its folder."""
+    patience: float = PATIENCE
+    follow: bool = False
+    """Record it live until the caller says that it ended, or dies."""
+    followed: bool = False
+    """An earlier recorder may have left it open."""
+    caller: int = 0
+
+
+class Recording:
+    """One recorder's process."""
+
+    def __init__(self, request: Request, cwd: str | None = None) -> None:
+        self._process = spawn("lnsflow.tracking.recorder", stderr=subprocess.DEVNULL, cwd=cwd)
+        assert self._process.stdin and self._process.stdout
+        self._input, self._output = self._process.stdin, self._process.stdout
+        if request.follow:
+            os.setpriority(os.PRIO_PROCESS, self._process.pid, FOLLOWER_NICE)
+        self._say(json.dumps(request._replace(caller=os.getpid())))
+
+    def _say(self, line: str) -> None:
+        with suppress(BrokenPipeError):  # it died, as `messages` will tell
+            self._input.write(line.encode() + b"\n")
+
+    def end(self) -> None:
+        self._say("")
+
+    def messages(self, silence: float, should_stop: Callable[[], bool] = bool) -> Iterator[tuple[str, str]]:
+        """Pairs of kind and text. The last is `done` or `failed`, and `working` lifts a short limit on silence."""
+        deadline = time.monotonic() + silence
+        while time.monotonic() < deadline and not should_stop():
+            if select.select([self._output], [], [], 0.05)[0]:
+                kind, text = json.loads(self._output.readline() or '["failed", "the MLflow recorder crashed"]')
+                yield kind, text
+                if kind in ("done", "failed"):
+                    return
+                deadline = time.monotonic() + LONGEST_SILENCE
+        yield "failed", "MLflow has not finished"
+
+    def leave(self, kill: bool = False) -> None:
+        """Unless killed, a recorder that has not finished goes on by itself."""
+        if kill:
+            self._process.kill()
+        self._input.close()
+        self._output.close()
+        with suppress(subprocess.TimeoutExpired):
+            self._process.wait(0.1)
+
+
+class Tracker(Listener):
+    """Records one run, or one sweep with its jobs: live at the lowest priority if it lasts, and whole at its end."""
+
+    def __init__(self, folder_path: Path, *, warn: Callable[[str], None], parent_run_id: str | None = None) -> None:
+        self._path, self._warn, self._cwd = Path(folder_path).absolute(), warn, os.getcwd()
+        self._id = record_id(self._path)
+        self._follow_at = time.monotonic() + FOLLOW_AFTER
+        self._follower: Recording | None = None
+
+    def ticked(self, seconds: float) -> None:
+        if not self._follower and time.monotonic() >= self._follow_at:
+            self._follow_at = time.monotonic() + FOLLOW_AFTER
+            with suppress(OSError):  # `finish` tries again, and warns
+                self._follower = self._start(follow=True)
+
+    def finish(self, interrupted: bool, should_stop: Callable[[], bool] = bool) -> None:
+        """Return when the run is in the store, or with a warning. After an interrupt, the recorder finishes alone."""
+        recording = self._follower
+        try:
+            if recording:
+                recording.end()
+                kind, text = next(recording.messages(STARVED_AFTER))
+                if kind == "done":
+                    return
+                if kind == "failed":
+                    # It has no turn on a busy machine, and only root may raise a priority again.
+                    recording.leave(kill=True)
+                    recording = None
+            recording = recording or self._start(followed=self._follower is not None)
+            for kind, text in () if interrupted else recording.messages(LONGEST_SILENCE, should_stop):
+                if kind in ("failed", "skipped") and not should_stop():
+                    self._failed(text)
+        except OSError as error:
+            self._failed(f"MLflow was not started: {error}")
+        except KeyboardInterrupt:
+            pass  # the run is over, so the user only means not to wait
+        finally:
+            if recording:
+                recording.leave()
+
+    def _start(self, follow: bool = False, followed: bool = False) -> Recording:
+        self._id = self._id or record_id(self._path)
+        if self._id is None:
+            raise FileNotFoundError(f"{self._path} holds no run")
+        return Recording(Request([str(self._path)], self._id, follow=follow, followed=followed), self._cwd)
+
+    def _failed(self, cause: str) -> None:
+        self._warn(f"{cause}; `lnsflow sync {shlex.quote(str(self._path))}` records the run later")
