@@ -1,11 +1,12 @@
 """What every reader needs to assemble a model."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
+from scipy import sparse
 
 from lnsflow.formats.source import FormatError, quote
-from lnsflow.model.model import OrderedSet
+from lnsflow.model.model import Indicators, Model, OrderedSet
 
 
 def ordered_set(name: str, kind: int, members: Sequence[tuple[int, float]], offset: int | None = None) -> OrderedSet:
@@ -21,3 +22,76 @@ def ordered_set(name: str, kind: int, members: Sequence[tuple[int, float]], offs
 def some_names(names: Sequence[str]) -> str:
     """The first few names, for a message."""
     return ", ".join(map(quote, names[:3])) + (f" and {len(names) - 3} more" if len(names) > 3 else "")
+
+
+class Draft:
+    """A model that is given a column or a row at a time. A side or bound of None is absent."""
+
+    def __init__(self) -> None:
+        self.cost: dict[int, float] = {}
+        self.columns: list[tuple[float, float, bool]] = []
+        self.rows: list[tuple[float, float]] = []
+        self.indicators: list[tuple[int, int, int]] = []
+        self._names: list[str | None] = []
+        self._row_names: list[str] = []
+        self._sets: list[OrderedSet] = []
+        self._coefficients: list[float] = []
+        self._members: list[int] = []
+        self._ends = [0]
+
+    def add_column(self, name: str | None, lower: float | None, upper: float | None, integer: bool) -> int:
+        self._names.append(name)
+        self.columns.append((*_interval(lower, upper), integer))
+        return len(self.columns) - 1
+
+    def add_row(
+        self,
+        name: str | None,
+        columns: Iterable[int],
+        coefficients: Iterable[float],
+        lower: float | None,
+        upper: float | None,
+    ) -> None:
+        self._row_names.append(name or f"r{len(self.rows)}")
+        self.rows.append(_interval(lower, upper))
+        self._members += columns
+        self._coefficients += coefficients
+        self._ends.append(len(self._members))
+
+    def add_set(self, name: str, kind: int, members: Sequence[tuple[int, float]]) -> None:
+        self._sets.append(ordered_set(name, kind, members))
+
+    def model(self, name: str, offset: float, maximize: bool) -> Model:
+        cost = np.zeros(len(self.columns))
+        cost[list(self.cost)] = list(self.cost.values())
+        entries = np.array(self._coefficients, float), np.array(self._members, np.int32), np.array(self._ends, np.int32)
+        rows, switches, values = np.array(self.indicators, np.int64).reshape(-1, 3).T
+        return Model.build(
+            cost,
+            sparse.csr_array(entries, shape=(len(self.rows), len(self.columns))),
+            *np.array(self.rows, float).reshape(-1, 2).T,
+            *np.array(self.columns, float).reshape(-1, 3).T,
+            offset=float(offset),
+            maximize=maximize,
+            name=name,
+            names=_distinct(self._names),
+            row_names=self._row_names,
+            indicators=Indicators(rows, switches, values.astype(float)),
+            ordered_sets=tuple(self._sets),
+        )
+
+
+def _interval(lower: float | None, upper: float | None) -> tuple[float, float]:
+    return -np.inf if lower is None else lower, np.inf if upper is None else upper
+
+
+def _distinct(names: Sequence[str | None]) -> list[str]:
+    """Values are reported by name, but libraries let variables share one, or have none."""
+    given, result = set(names), dict[str, None]()
+    for column, name in enumerate(names):
+        if not name or name in result:
+            name = f"{name}#{column}" if name else f"x{column}"
+            while name in given or name in result:
+                name += "_"
+        result[name] = None
+    return list(result)
