@@ -18,13 +18,17 @@ LONGEST_VALUE = 6000
 
 @dataclass
 class Entry:
-    """`metrics` holds points of (milliseconds since the start, value). `seconds` is how long the entry has lasted."""
+    """`metrics` holds points of (milliseconds since the start, value). `seconds` is how long the entry has lasted.
+
+    `revised` is the second of its last change, which for a trial that was scored again lies after its end.
+    """
 
     id: str
     name: str
     status: str
     started_at: float
     seconds: float
+    revised: float
     parent: Path | None
     params: dict[str, str]
     tags: dict[str, str]
@@ -36,7 +40,7 @@ class Entry:
         for name, value in totals.items():
             points = self.metrics.setdefault(name, [])
             if value is not None and (not points or points[-1][1] != value):
-                _append(points, self.seconds, value)
+                _append(points, self.revised, value)
 
 
 def run_entry(folder: Path, live: bool) -> Entry:
@@ -48,6 +52,7 @@ def run_entry(folder: Path, live: bool) -> Entry:
     else:
         status = "KILLED" if result["interrupted"] else "FAILED" if result["error"] else "FINISHED"
     swept = config.pop("swept", None)
+    config.pop("tracking", None)  # a job's is none, as its sweep records it
     config["model_path"] = config.pop("model", None)
     tags = {"lnsflow.folder": folder, "status": result["status"], "fingerprint": result["fingerprint"]}
     tags |= {f"version.{package}": version for package, version in result["versions"].items()}
@@ -57,6 +62,7 @@ def run_entry(folder: Path, live: bool) -> Entry:
         f"{result['model']} {result['strategy']}" if swept is None else folder.name,
         status,
         result["started_at"],
+        result["seconds"],
         result["seconds"],
         folder.parent if swept is not None and is_group(folder.parent) else None,
         _texts({**dict(_leaves(config)), **(swept or {}), "model": result["model"], "strategy": result["strategy"]}),
@@ -80,6 +86,7 @@ def group_entry(folder: Path, live: bool) -> Entry:
         group.name,
         "KILLED" if group.status == "RUNNING" and not live else group.status,
         group.started_at,
+        group.ended_at - group.started_at,
         group.saved_at - group.started_at,
         folder.parent if is_group(folder.parent) else None,
         _texts(group.params),

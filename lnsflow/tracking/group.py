@@ -20,6 +20,7 @@ class Group:
     id: str = field(default_factory=lambda: os.urandom(16).hex())
     status: str = "RUNNING"
     started_at: float = field(default_factory=time.time)
+    ended_at: float = 0.0
     saved_at: float = 0.0
     notes: list[str] = field(default_factory=list)
     params: dict[str, Any] = field(default_factory=dict)
@@ -42,8 +43,10 @@ class Group:
         group.save(folder, "RUNNING")
         return group
 
-    def save(self, folder: Path, status: str) -> None:
-        self.status, self.saved_at = status, time.time()
+    def save(self, folder: Path, status: str | None = None) -> None:
+        self.saved_at = time.time()
+        if status:
+            self.status, self.ended_at = status, self.saved_at
         files.replace_file(folder / files.GROUP, files.json_text(asdict(self)))
 
 

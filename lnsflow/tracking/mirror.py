@@ -31,7 +31,7 @@ class Mirror:
         with _one_recorder(folder):
             entry = (group_entry if is_group(folder) else run_entry)(folder, live)
             parent = self._parent(entry.parent, live) if entry.parent else None
-            ending = f"{entry.status} after {entry.seconds:.3f} s"
+            ending = f"{entry.status} after {entry.revised:.3f} s"
             run = self._find(entry.id) or self._create(entry, parent)
             run_id = run.info.run_id
             if is_group(folder):

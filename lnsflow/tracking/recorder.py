@@ -39,6 +39,7 @@ class Recorder:
         self.waited: float | None = None
         """Seconds spent waiting for the store since the last folder; None until MLflow is imported."""
         self.whole: set[tuple[Path, int]] = set()
+        """Folders that need no second look while their last file keeps its time."""
         self.messages = os.dup(1)
         os.dup2(2, 1)  # what libraries print is no message
 
@@ -81,9 +82,9 @@ class Recorder:
             if live and self.ended.is_set():
                 break
             try:
-                result = folder / files.RESULT
-                state = (folder, result.stat().st_mtime_ns if result.exists() else 0)
-                if state not in self.whole:
+                marks = (folder / files.RESULT, folder / files.GROUP)
+                state = (folder, sum(mark.stat().st_mtime_ns for mark in marks if mark.exists()))
+                if state not in self.whole or (not live and marks[1].exists()):
                     changed = mirror.record(folder, live)
                     if state[1]:
                         self.whole.add(state)
