@@ -1,7 +1,9 @@
 """Berthold's primal gap and primal integral, and their mean over models. Scores are fractions: 0 is best, 1 worst."""
 
 import math
+from bisect import bisect_right
 from collections.abc import Iterable, Sequence
+from operator import itemgetter
 
 Trace = Sequence[tuple[float, float]]
 """The seconds and objective of each solution found."""
@@ -54,3 +56,8 @@ def shifted_geometric_mean(values: Iterable[float], shift: float = SHIFT) -> flo
     """The shift keeps values near 0 from deciding the mean."""
     logs = [math.log1p(value / shift) for value in values]
     return shift * math.expm1(math.fsum(logs) / len(logs))
+
+
+def gaps_at(steps: Sequence[tuple[float, float]], times: Iterable[float]) -> list[float]:
+    """The values of `gap_steps` at `times`."""
+    return [steps[bisect_right(steps, seconds, key=itemgetter(0)) - 1][1] for seconds in times]

@@ -1,0 +1,1 @@
+"""What produces the figures in the docs. Run each from the top of the checkout: `python -m experiments.NAME`."""

@@ -1,0 +1,27 @@
+"""Race lnsflow against other solvers, on the same cores and under the same outside clock."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from experiments.racing.lanes import make_parser, publish, run_experiment
+from experiments.racing.standings import Standings
+
+ENTRANTS = ["lnsflow", "highs", "scip_aggressive", "cp_sat_8", "cp_sat_2"]
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    parser = make_parser(__doc__, "race", ["hard"], ENTRANTS, seconds=30)
+    parser.add_argument("--score-at", type=float, metavar="SECONDS", help="score as if the runs had ended then")
+    parser.add_argument("--plot", type=Path, help="an .svg or .png file; without it, race.svg in --out")
+    options = parser.parse_args(arguments)
+    if options.score_at is not None and not 0 < options.score_at <= options.seconds:
+        parser.error("--score-at must be above 0 and at most --seconds")
+    results = run_experiment(parser, options)
+    names = [entrant.partition("=")[0] for entrant in options.entrants]
+    standings = Standings(results, names, options.score_at or options.seconds)
+    publish(standings.tables(), results, options.out / "race.md")
+    standings.plot(options.plot or options.out / "race.svg")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""The parts that the race and the other timed experiments share. Linux only."""

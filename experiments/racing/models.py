@@ -1,0 +1,72 @@
+"""Turns the names given on the command line into model files."""
+
+import csv
+import gzip
+import os
+import shutil
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+from examples.generate import KINDS, generate
+from lnsflow.tracking.files import model_name
+
+
+@dataclass(frozen=True)
+class Instance:
+    """Without `best_known`, the best solution of the race stands in."""
+
+    name: str
+    path: Path
+    best_known: float | None = None
+    proved_optimal: bool = False
+
+
+def choose_models(names: Iterable[str], generated_folder: Path) -> list[Instance]:
+    """Each name is a set or a model of LNSFLOW_DATA, a file, `KIND[:SIZE[:SEED]]`, or `generated` for every kind."""
+    chosen: dict[str, Instance] = {}
+    for name in names:
+        for instance in _resolve(name, generated_folder):
+            if chosen.setdefault(instance.name, instance) != instance:
+                raise ValueError(f"two different models are called {instance.name}")
+    return list(chosen.values())
+
+
+def _resolve(name: str, generated_folder: Path) -> list[Instance]:
+    if name == "generated":
+        return [_generated(generated_folder, kind) for kind in KINDS]
+    kind, *numbers = name.split(":", 2)
+    if kind in KINDS:
+        return [_generated(generated_folder, kind, *map(int, numbers))]
+    if Path(name).is_file():
+        return [Instance(model_name(name), Path(name).absolute())]
+    if not os.environ.get("LNSFLOW_DATA"):
+        raise ValueError(f"{name!r} is no file or kind of generated model, and LNSFLOW_DATA is not set")
+    folder = Path(os.environ["LNSFLOW_DATA"], "miplib").absolute()
+    with (folder / "index.tsv").open(newline="") as index:
+        rows = [row for row in csv.DictReader(index, delimiter="\t") if name in (row["set"], row["name"])]
+    if not rows:
+        raise ValueError(f"{name!r} is no file, kind of generated model, or set or model in {folder / 'index.tsv'}")
+    return [
+        Instance(
+            row["name"], folder / f"{row['name']}.mps.gz", float(row["best_known"]), row["proved_optimal"] == "yes"
+        )
+        for row in rows
+    ]
+
+
+def _generated(folder: Path, kind: str, size: int | None = None, seed: int = 0) -> Instance:
+    size = KINDS[kind][1] if size is None else size
+    name = f"{kind}-{size}-{seed}"
+    path = folder / f"{name}.mps"
+    return Instance(name, path if path.exists() else generate(kind, path, size, seed))
+
+
+def unpacked(model: Path, folder: Path) -> Path:
+    """`model` itself, or if it is gzipped a plain copy in `folder`."""
+    if model.suffix != ".gz":
+        return model
+    plain = folder / f"unpacked{model.with_suffix('').suffix}"
+    with gzip.open(model) as source, plain.open("wb") as target:
+        shutil.copyfileobj(source, target)
+    return plain
