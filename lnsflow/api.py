@@ -1,0 +1,143 @@
+"""`lnsflow.solve`: a run from Python."""
+
+import logging
+import os
+import time
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+
+from lnsflow.config.compose import compose_config
+from lnsflow.config.node import OVERRIDE, name_of, to_node
+from lnsflow.config.overrides import Override
+from lnsflow.errors import InputError
+from lnsflow.formats.libraries import Imported, import_model
+from lnsflow.formats.models import read_model
+from lnsflow.formats.starts import start_from_mapping
+from lnsflow.model.model import Floats, Model
+from lnsflow.run import run
+from lnsflow.search.events import Improvement, Listener
+from lnsflow.search.result import Result
+
+_log = logging.getLogger("lnsflow")
+_log.addHandler(logging.NullHandler())
+
+
+@dataclass(frozen=True)
+class Progress:
+    """A new best solution. `source` is the move that found it."""
+
+    seconds: float
+    objective: float
+    bound: float | None
+    source: str
+    values: Mapping[str, float]
+
+
+def solve(
+    model: Any,
+    strategy: str | os.PathLike[str] | Mapping[str, Any] = "auto",
+    time_limit: float = 60,
+    *,
+    workers: int | Literal["ALL"] = "ALL",
+    seed: int = 0,
+    start: Mapping[Any, float | None] | Sequence[float] | Floats | Result | str | os.PathLike[str] | None = None,
+    neighborhood: Callable[..., Any] | None = None,
+    callback: Callable[[Progress], bool | None] | None = None,
+    write_back: bool = False,
+    output: str | os.PathLike[str] | None = None,
+    tracking: Literal["mlflow", "none"] = "none",
+    overrides: Sequence[str] = (),
+    **options: Any,
+) -> Result:
+    """Search for good solutions until `time_limit` seconds after the call. Raises `InputError` for bad input.
+
+    `model` is a path, a `Model`, a dict of the arguments of SciPy's `milp`, or a model of OR-Tools, PuLP or Pyomo.
+    `write_back` puts the solution into the last two. `neighborhood` joins the strategy's last phase as one more move.
+    `callback` hears each improvement, and stops the run by returning True. `overrides` are as on the command line,
+    and `options` are its other keys.
+
+    Nothing is printed, and no file is written without `output` or `tracking`. Warnings go to the logger `lnsflow`.
+    """
+    began = time.monotonic()
+    values = {"strategy": strategy, "time_limit": time_limit, "workers": workers, "seed": seed, "tracking": tracking}
+    values |= {key: path for key, path in (("model", model), ("start", start)) if _is_path(path)}
+    values |= {"output": output, **options}
+    given = [Override(key, to_node(value, OVERRIDE)) for key, value in values.items()]
+    config = compose_config([*given, *([overrides] if isinstance(overrides, str) else overrides)])
+    if neighborhood is not None:
+        _add_move(config["strategy"], neighborhood)
+    imported = _import(model)
+    if write_back and imported.write_back is Imported.write_back:
+        raise InputError("write_back needs a PuLP problem or a Pyomo model")
+
+    caller = _Caller(imported.model, callback)
+    result = run(
+        config,
+        began=began,
+        listeners=[caller],
+        should_stop=lambda: caller.stopped,
+        model=imported.model,
+        start=None if start is None or _is_path(start) else _start_values(start, imported.model),
+        write_files=config["output"] is not None or config["tracking"] != "none",
+    )
+    if write_back and result.objective is not None:
+        imported.write_back(np.array([result.values[name] for name in imported.model.names]))
+    if caller.error is not None:
+        raise caller.error
+    return result
+
+
+class _Caller(Listener):
+    """An exception from the callback is kept until the run's files are final."""
+
+    def __init__(self, model: Model, callback: Callable[[Progress], bool | None] | None) -> None:
+        self._model, self._callback = model, callback
+        self.stopped = False
+        self.error: Exception | None = None
+
+    def improved(self, improvement: Improvement) -> None:
+        if self._callback is None or self.stopped:
+            return
+        values = dict(zip(self._model.names, improvement.values.tolist(), strict=True))
+        progress = Progress(improvement.seconds, improvement.objective, improvement.bound, improvement.source, values)
+        try:
+            self.stopped = bool(self._callback(progress))
+        except Exception as error:
+            self.stopped, self.error = True, error
+
+    def warned(self, message: str) -> None:
+        _log.warning("%s", message)
+
+
+def _is_path(value: object) -> bool:
+    return isinstance(value, str | os.PathLike)
+
+
+def _import(model: Any) -> Imported:
+    if _is_path(model):
+        return Imported(read_model(model, _log.warning))
+    return Imported(model) if isinstance(model, Model) else import_model(model, _log.warning)
+
+
+def _start_values(start: Any, model: Model) -> Floats:
+    if isinstance(start, Result):
+        start = start.values
+    if not isinstance(start, Mapping):
+        if np.shape(start) != (model.columns,):
+            raise InputError(f"start must be a path, a dict by name, or {model.columns} values in the model's order")
+        start = {name: value for name, value in zip(model.names, start, strict=True) if value == value}  # not NaN
+    return start_from_mapping(start, model)
+
+
+def _add_move(strategy: dict[str, Any], neighborhood: Callable[..., Any]) -> None:
+    *_, phase = strategy["phases"].values()
+    moves, name = phase.setdefault("moves", {}), name_of(neighborhood)
+    while name in moves:
+        name += "_"
+    move = {"neighborhood": {"use": neighborhood}, "size": {"use": "adaptive"}}
+    if not phase.get("solvers"):
+        move["solver"] = {"nodes": 500, "time_share": 0.05}
+    phase["moves"] = {name: move, **moves}

@@ -1,0 +1,115 @@
+"""The `lnsflow` command. It imports nothing heavy until it knows what is asked."""
+
+import gc
+import importlib
+import io
+import os
+import sys
+import time
+from collections.abc import Sequence
+
+from lnsflow.cli.text import say
+from lnsflow.errors import InputError
+
+LONGEST_LAUNCH = 2.0
+COMMANDS = {"list": "listing", "check": "check", "report": "report", "sync": "sync", "tune": "tune"}
+
+HELP = """\
+lnsflow finds good solutions to mixed-integer programs by large neighborhood search.
+
+Usage:
+  lnsflow MODEL [key=value ...]     solve an MPS or LP file, plain or compressed
+  lnsflow -m key=a,b [key=c,d ...]  run every combination, as a Hydra multirun
+  lnsflow list [WORD]               show the strategies and stages, with their parameters
+  lnsflow check MODEL SOLUTION      verify a solution file
+  lnsflow report DIR...             compare runs, and write report.html
+  lnsflow tune ...                  tune a strategy's parameters on your models
+  lnsflow sync DIR...               record finished runs in MLflow
+Each command has its own --help.
+
+Examples:
+  lnsflow model.mps time_limit=30
+  lnsflow model.mps strategy=polishing strategy.phases.polish.moves.mutate.size.start=0.3
+  lnsflow model.mps start=outputs/earlier output=outputs/later
+  lnsflow -m model=a.mps,b.mps strategy=auto,solver seed=0,1
+
+Keys, with their defaults:
+  model=PATH               the model; a bare path does as well
+  strategy=auto            a name from `lnsflow list` or conf/strategy/, or a YAML file
+  time_limit=60            seconds, from the start of the process
+  workers=ALL              cores to use
+  seed=0                   seeds every random choice
+  start=PATH               a solution file or an earlier run's folder; may be partial or infeasible
+  output=DIR               the run folder; by default a new one under outputs/
+  overwrite=false          true deletes an earlier run in `output` instead of moving it aside
+  tracking=mlflow          or none
+  solver=scip              for moves that name none: scip, highs, cp_sat, ...
+  executor=local           or ray
+  deterministic=false      true counts work instead of seconds, so that a run repeats exactly
+  solution_format=miplib   also write the solution for scip, gurobi, cplex, cbc or highs
+  write_pool=false         true writes every solution of the final pool
+  plugin=FILE.py           a file with your own stages; may be repeated
+  config=PATH              begin from a run's config.yaml, to repeat it
+  strategy.KEY=VALUE       change any value in the strategy; null removes a move, phase or stop rule
+
+Options:
+  --cfg                    print the whole configuration instead of running
+  --config-dir DIR         also look for strategies in DIR/strategy/
+  --version
+
+Exit code: 0 with a solution, 1 without, 2 for bad input. Ctrl-C stops early and keeps the results.\
+"""
+
+
+def main(argv: Sequence[str], began: float | None = None) -> int:
+    """Run the command that `argv` asks for, and return its exit code. `began` is the zero of a run's clock."""
+    try:
+        return _dispatch(list(argv), time.monotonic() if began is None else began)
+    except InputError as error:
+        say(f"lnsflow: {error}", sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        say("lnsflow: interrupted", sys.stderr)
+        return 1
+
+
+def _dispatch(argv: list[str], began: float) -> int:
+    if argv and argv[0] in COMMANDS:
+        return importlib.import_module(f"lnsflow.cli.{COMMANDS[argv[0]]}").main(argv[1:])
+    if not argv or argv == ["help"] or {"-h", "--help"} & set(argv):
+        for line in HELP.splitlines():
+            say(line)
+        return 0 if argv else 2
+    if "--version" in argv:
+        from lnsflow import __version__
+
+        say(f"lnsflow {__version__}")
+        return 0
+    if any(each in ("-m", "--multirun") or each.lstrip("+").startswith("experiment=") for each in argv):
+        return importlib.import_module("lnsflow.cli.multirun").main(argv)
+    return importlib.import_module("lnsflow.cli.solve").main(argv, began)
+
+
+def process_age() -> float:
+    """Seconds since this process began."""
+    try:
+        with open("/proc/self/stat", "rb") as file:
+            ticks = int(file.read().rpartition(b")")[2].split()[19])
+        age = time.clock_gettime(time.CLOCK_BOOTTIME) - ticks / os.sysconf("SC_CLK_TCK")
+    except (OSError, ValueError, IndexError, AttributeError):
+        age = time.process_time()
+    # A script that works for an hour and then calls `exec lnsflow` hands over its start time too.
+    return age if 0 <= age <= LONGEST_LAUNCH else 0.0
+
+
+def console_script() -> None:
+    """`main` for a process of its own, which it may therefore set up as it likes."""
+    for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ[variable] = "1"  # `workers` counts all cores, and forking needs a process with one thread
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    gc.set_threshold(100_000)  # imports make many objects and no garbage
+    code = main(sys.argv[1:], time.monotonic() - process_age())
+    gc.freeze()  # or the interpreter's exit walks them all
+    sys.exit(code)

@@ -1,0 +1,44 @@
+"""Plain terminal output in which a name from a file can never act as a control sequence."""
+
+import os
+import sys
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import TextIO
+
+
+def printable(text: str) -> str:
+    """`text` with each control character written as its escape."""
+    return text if text.isprintable() else "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)
+
+
+def say(line: str = "", stream: TextIO | None = None) -> None:
+    """Print one line at once."""
+    write(printable(line) + "\n", stream)
+
+
+def write(text: str, stream: TextIO | None = None) -> None:
+    """A closed pipe or a full disk must not end a search, so the stream's output is dropped from then on."""
+    stream = stream or sys.stdout
+    if stream is None:
+        return
+    try:
+        stream.write(text)
+        stream.flush()
+    except OSError:
+        with suppress(OSError), open(os.devnull, "wb") as nowhere:
+            os.dup2(nowhere.fileno(), stream.fileno())
+
+
+def table(rows: Sequence[Sequence[str]], left: int = 1) -> list[str]:
+    """Aligned lines. The first `left` columns are text, and the others numbers."""
+    cells = [[printable(cell) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return [
+        "  ".join(cell.ljust(widths[k]) if k < left else cell.rjust(widths[k]) for k, cell in enumerate(row)).rstrip()
+        for row in cells
+    ]
+
+
+def number(value: float | None) -> str:
+    return "-" if value is None else f"{value + 0.0:.10g}"

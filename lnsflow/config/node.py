@@ -1,0 +1,94 @@
+"""Mappings that remember where each key was written, so that errors can name the place."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from lnsflow.errors import InputError
+
+MAX_DEPTH = 100
+OVERRIDE = "override"
+"""The place of a key that was given on the command line."""
+
+
+class Node(dict[str, Any]):
+    """`inherited` holds the keys written for a stage that was since replaced by another."""
+
+    def __init__(self) -> None:
+        self.places: dict[str, str] = {}
+        self.inherited: set[str] = set()
+
+    def put(self, key: str, value: Any, place: str) -> None:
+        self[key], self.places[key] = value, place
+        self.inherited.discard(key)
+
+    def merge(self, other: Node) -> Node:
+        """Lay `other` over this mapping, key by key."""
+        if "use" in other:
+            self.merge_key("use", other["use"], other.places.get("use", ""))
+        for key, value in other.items():
+            self.merge_key(key, value, other.places.get(key, ""))
+        self.inherited |= other.inherited
+        return self
+
+    def merge_key(self, key: str, value: Any, place: str) -> None:
+        old = self.get(key)
+        if key == "use" and old != value:
+            self.inherited = {each for each in self if self.places.get(each) != OVERRIDE}
+        if isinstance(value, Node) and isinstance(old, Node | str):
+            value = self.child(key).merge(value)
+        elif isinstance(value, str) and isinstance(old, Node) and "use" in old:
+            value = old.merge(to_node({"use": value}, place))
+        self.put(key, value, place)
+
+    def child(self, key: str) -> Node:
+        """The mapping under `key`, made if need be. A bare name is short for `{use: name}`."""
+        value = self.get(key)
+        if not isinstance(value, Node):
+            self[key] = Node() if value is None else to_node({"use": value}, self.places.get(key, ""))
+        return self[key]
+
+
+def to_node(value: Any, place: str = "", depth: int = 0) -> Any:
+    """A deep copy of `value` in which every mapping is a `Node`."""
+    if depth > MAX_DEPTH:
+        raise InputError(f"the configuration is nested more than {MAX_DEPTH} levels deep")
+    if isinstance(value, list | tuple):
+        return [to_node(each, place, depth + 1) for each in value]
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if not isinstance(value, Mapping):
+        return value.item() if isinstance(value, np.generic) else value
+    node = Node()
+    places = value.places if isinstance(value, Node) else {}
+    for key, each in value.items():
+        node.put(str(key), to_node(each, place, depth + 1), places.get(key, place))
+    return node
+
+
+def to_plain(value: Any, by_name: bool = False) -> Any:
+    """A deep copy of `value` with ordinary dictionaries. `by_name` writes a stage passed as an object as its name."""
+    if isinstance(value, Mapping):
+        return {key: to_plain(each, by_name) for key, each in value.items()}
+    if isinstance(value, list):
+        return [to_plain(each, by_name) for each in value]
+    return name_of(value) if by_name and callable(value) else value
+
+
+def name_of(stage: object) -> str:
+    """What to call a stage that was passed as an object."""
+    return getattr(stage, "__name__", type(stage).__name__).strip("<>")
+
+
+def suggest(name: str, valid: Iterable[str]) -> str:
+    """The end of a message about an unknown name: the nearest valid one, or else all of them."""
+    import difflib
+
+    names = list(valid)
+    for nearest in difflib.get_close_matches(name.lower(), names, n=1):
+        return f"did you mean {nearest!r}?"
+    return f"choose from {', '.join(names)}" if names else "there are none to choose from"

@@ -1,0 +1,75 @@
+"""The top-level keys of a run, and the objects that a whole configuration stands for."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from lnsflow.config.builder import Builder, Where
+from lnsflow.config.groups import Groups
+from lnsflow.config.kinds import KINDS
+from lnsflow.config.node import Node, suggest, to_node
+from lnsflow.config.registry import Registry
+from lnsflow.formats.solutions import STYLES
+from lnsflow.parameters import param
+from lnsflow.search.executor import Executor
+from lnsflow.search.strategy import Strategy
+from lnsflow.solvers.protocol import Solver
+
+_NOT_STAGES = ("name", "vars")
+"""Keys of a strategy that build nothing. `vars` holds values for anchors and interpolations to refer to."""
+
+
+@dataclass
+class Options:
+    """The types and ranges of the top-level keys. Their defaults are in conf/config.yaml."""
+
+    strategy: dict[str, Any]
+    solver: Solver
+    executor: Executor
+    time_limit: float = param(above=0, at_most=1e9)
+    workers: int | Literal["ALL"] = param(at_least=1, at_most=4096)
+    seed: int = param(at_least=0)
+    tracking: Literal["mlflow", "none"] = param()
+    deterministic: bool = param()
+    overwrite: bool = param()
+    solution_format: str = param()
+    write_pool: bool = param()
+    model: str | None = None
+    start: str | None = None
+    output: str | None = None
+    plugin: list[str] = param(factory=list)
+    swept: dict[str, Any] = param(factory=dict)
+
+
+def available_cores() -> int:
+    """The cores that this process may run on."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def build_options(config: Node, registry: Registry) -> Options:
+    options = Builder(registry, Node()).build(Options, config, Where())
+    if options.workers == "ALL":
+        options.workers = available_cores()
+    if options.solution_format not in STYLES:
+        unknown = f"unknown format {options.solution_format!r}; {suggest(options.solution_format, STYLES)}"
+        raise Where().at(config, "solution_format").error(unknown)
+    return options
+
+
+def build_strategy(config: Mapping[str, Any], registry: Registry, *, with_start: bool = False) -> Strategy:
+    """Fresh stages for one run. With a start, the phase `repair_start` comes first."""
+    node = config if isinstance(config, Node) else to_node(config)
+    builder, where = Builder(registry, node.child("solver")), Where().at(node, "strategy")
+    stages = Node()
+    stages.update({key: value for key, value in node["strategy"].items() if key not in _NOT_STAGES})
+    stages.places = node["strategy"].places
+    strategy = builder.build(Strategy, stages, where)
+    if with_start and "repair_start" not in strategy.phases:
+        repair = to_node({"phases": {"repair_start": Groups(registry).load("phase", "repair_start")}})
+        strategy.phases = builder.build(Strategy, repair, where).phases | strategy.phases
+    for phase in strategy.phases.values():
+        for move in phase.moves.values():
+            if move.solver is None and not phase.solvers:
+                move.solver = builder.stage(KINDS["solver"], Node(), Where("solver"))
+    return strategy

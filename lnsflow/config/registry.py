@@ -1,0 +1,123 @@
+"""The stages and strategy files that a run can name, collected through pluggy."""
+
+import importlib
+import os
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import pluggy
+
+from lnsflow.config import discovery, hookspecs
+from lnsflow.config.kinds import KINDS, Kind
+from lnsflow.config.node import suggest
+from lnsflow.errors import InputError
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A registered stage or strategy file. `plugin` is None for a built-in."""
+
+    name: str
+    value: Any
+    plugin: str | None = None
+
+    @property
+    def source(self) -> str:
+        return "lnsflow itself" if self.plugin is None else f"plugin {self.plugin!r}"
+
+
+class Registry:
+    """A faulty installed plugin only adds to `problems`. One among `files` was asked for, so it is an error."""
+
+    def __init__(self, files: Sequence[str] = ()) -> None:
+        self.problems: list[str] = []
+        self._manager = pluggy.PluginManager("lnsflow")
+        self._manager.add_hookspecs(hookspecs)
+        self._entries: dict[str, dict[str, Entry]] = {kind.hook: {} for kind in KINDS.values()}
+        self._entries["lnsflow_strategies"] = {}
+        self._unread = dict(discovery.built_in_sources())
+        for name, target in discovery.entry_points().items():
+            self.problems += self._add_plugin(name, partial(discovery.import_target, target))
+        for file in dict.fromkeys(files):
+            for problem in self._add_plugin(file, partial(discovery.import_file, Path(file))):
+                raise InputError(problem)
+
+    @property
+    def strategies(self) -> Mapping[str, Entry]:
+        """The strategy files that plugins offer."""
+        return self._entries["lnsflow_strategies"]
+
+    def stages(self, kind: Kind) -> Mapping[str, Entry]:
+        """Every stage of a kind, by name."""
+        self._add_built_ins(kind.hook)
+        return dict(sorted(self._entries[kind.hook].items()))
+
+    def find(self, kind: Kind, name: str) -> Entry | None:
+        """Imports only the built-in modules that mention `name`, unless none of them has it."""
+        self._add_built_ins(kind.hook, f'"{name}"')
+        return self._entries[kind.hook].get(name) or self.stages(kind).get(name)
+
+    def _add_built_ins(self, *words: str) -> None:
+        for module in [module for module, source in self._unread.items() if all(word in source for word in words)]:
+            del self._unread[module]
+            for hook, offered in self._call_hooks(importlib.import_module(module), module).items():
+                for name, value in offered.items():
+                    if self._entries[hook].setdefault(name, Entry(name, value)).value is not value:
+                        raise RuntimeError(f"{module} registers {name!r}, which is taken")
+
+    def _add_plugin(self, plugin: str, load: Callable[[], object]) -> list[str]:
+        """Add what the plugin offers, and return what is wrong with it."""
+        try:
+            module = load()
+            if self._manager.is_registered(module):
+                return []
+            offers = self._call_hooks(module, plugin)
+        except InputError as error:
+            return [str(error) if str(error).startswith("plugin") else f"plugin {plugin!r}: {error}"]
+        except (Exception, SystemExit) as error:
+            return [f"plugin {plugin!r} failed to load{_line_in(plugin, error)}: {type(error).__name__}: {error}"]
+        if not offers:
+            return [f"plugin {plugin!r} offers nothing; it needs a function such as `@hookimpl lnsflow_neighborhoods`"]
+        problems = []
+        for hook, offered in offers.items():
+            self._add_built_ins(hook)
+            for name, value in offered.items():
+                holder = self._entries[hook].setdefault(name, Entry(name, value, plugin))
+                if holder.value is not value:
+                    problems.append(f"plugin {plugin!r} reuses the name {name!r}, which stays with {holder.source}")
+        return problems
+
+    def _call_hooks(self, module: object, name: str) -> dict[str, Mapping[str, Any]]:
+        """Each hook is called for one plugin at a time, so that a fault can be laid at its door."""
+        self._manager.register(module, name)
+        offers = {}
+        for caller in self._manager.get_hookcallers(module) or ():
+            if caller.name not in self._entries:
+                raise InputError(f"there is no hook {caller.name!r}; {suggest(caller.name, self._entries)}")
+            (implementation,) = (each for each in caller.get_hookimpls() if each.plugin is module)
+            offers[caller.name] = _checked(caller.name, implementation.function())
+        return offers
+
+
+def _checked(hook: str, offered: object) -> Mapping[str, Any]:
+    if offered is None:
+        return {}
+    files = hook == "lnsflow_strategies"
+    if not isinstance(offered, Mapping) or not all(
+        isinstance(name, str) and (isinstance(value, str | os.PathLike) if files else callable(value))
+        for name, value in offered.items()
+    ):
+        wanted = "paths" if files else "classes or functions"
+        raise InputError(f"{hook} must return a dict from names to {wanted}, not {offered!r:.80}")
+    return offered
+
+
+def _line_in(file: str, error: BaseException) -> str:
+    line, trace = None, error.__traceback__
+    while trace is not None:
+        line = trace.tb_lineno if trace.tb_frame.f_code.co_filename == file else line
+        trace = trace.tb_next
+    return "" if line is None else f" at line {line}"

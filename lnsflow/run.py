@@ -1,0 +1,136 @@
+"""One whole run: read the model, search, write the run folder and track it."""
+
+import time
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from lnsflow.config.node import to_node, to_plain
+from lnsflow.config.options import build_options, build_strategy
+from lnsflow.config.registry import Registry
+from lnsflow.errors import InputError
+from lnsflow.formats.models import read_model
+from lnsflow.model.model import Floats, Model
+from lnsflow.search.engine import search
+from lnsflow.search.events import Improvement, Listener
+from lnsflow.search.result import Result
+from lnsflow.search.settings import Settings
+
+
+class RunListener(Listener):
+    """Also hears what happens around the search."""
+
+    def opened(self, model: Model, folder: Path | None) -> None:
+        """The model is read, and the search is about to begin."""
+
+    def finished(self, result: Result, folder: Path | None) -> None:
+        """The files are final. Tracking may take a little longer."""
+
+
+class _LastImprovement(Listener):
+    """Enough for a result, should an interrupt arrive while the engine is putting its own together."""
+
+    best: Improvement | None = None
+
+    def improved(self, improvement: Improvement) -> None:
+        self.best = improvement
+
+    def result(self, model: Model, seconds: float) -> Result:
+        if self.best is None:
+            return Result("unknown", seconds=seconds, interrupted=True)
+        values = dict(zip(model.names, self.best.values.tolist(), strict=True))
+        return Result("feasible", self.best.objective, seconds=seconds, values=values, interrupted=True)
+
+
+def run(
+    config: Mapping[str, Any],
+    *,
+    began: float,
+    listeners: Sequence[Listener] = (),
+    should_stop: Callable[[], bool] = lambda: False,
+    parent_run_id: str | None = None,
+    model: Model | None = None,
+    start: Floats | None = None,
+    write_files: bool = True,
+    interruptible: Callable[[], AbstractContextManager[object]] = nullcontext,
+) -> Result:
+    """Run `config`, as `compose_config` gives it, in silence. `began` is `time.monotonic()` at the clock's zero.
+
+    `model` and `start` stand in for the files that `config` names. Reading and searching happen inside
+    `interruptible()`, where a `KeyboardInterrupt` still leads to the final files. Raises `InputError`.
+    """
+    watchers = [each for each in listeners if isinstance(each, RunListener)]
+
+    folder = tracker = None
+    warnings: list[str] = []
+
+    def warn(message: str) -> None:
+        warnings.append(message)
+        for listener in listeners:
+            listener.warned(message)
+
+    node, registry = to_node(config), Registry(config["plugin"])
+    options = build_options(node, registry)
+    strategy = build_strategy(node, registry, with_start=start is not None or options.start is not None)
+    for problem in registry.problems:
+        warn(problem)
+    result = None
+    try:
+        with interruptible():
+            model = _read_model(options.model, warn) if model is None else model
+            if start is None and options.start is not None:
+                from lnsflow.formats.starts import read_start
+
+                start = read_start(options.start, model, warn)
+    except KeyboardInterrupt:
+        warn("the run ended while its input was still being read")
+        result = Result("unknown", seconds=time.monotonic() - began, interrupted=True)
+    if model is None:
+        model = Model.build([], name=Path(str(options.model)).name)
+
+    if write_files:
+        from lnsflow.tracking.folder import RunFolder
+
+        folder = RunFolder(
+            Path(options.output) if options.output else None, model, to_plain(config, by_name=True), warn=warn
+        )
+        for message in warnings:
+            folder.warned(message)
+        if options.tracking == "mlflow":
+            from lnsflow.tracking.tracker import Tracker
+
+            tracker = Tracker(folder.path, warn=warn, parent_run_id=parent_run_id)
+    if result is None:
+        for watcher in watchers:
+            watcher.opened(model, folder.path if folder else None)
+        workers = int(options.workers)
+        settings = Settings(options.time_limit, workers, options.seed, options.deterministic, began, options.executor)
+        last = _LastImprovement()
+        hearers = [each for each in (last, folder, tracker, *listeners) if each is not None]
+        try:
+            with interruptible():
+                result = search(model, strategy, settings, start=start, listeners=hearers, should_stop=should_stop)
+        except KeyboardInterrupt:
+            result = result or last.result(model, time.monotonic() - began)
+    if result.interrupted and not should_stop() and result.seconds >= options.time_limit and not options.deterministic:
+        result = replace(result, interrupted=False)  # only the time limit, enforced on a stage that hung
+
+    if folder is not None:
+        folder.finish(result)
+    try:
+        for watcher in watchers:
+            watcher.finished(result, folder.path if folder else None)
+    finally:
+        if tracker is not None:
+            tracker.finish(result.interrupted, should_stop)
+    return result
+
+
+def _read_model(path: str | None, warn: Callable[[str], None]) -> Model:
+    if path is None:
+        raise InputError("no model is given; try `lnsflow MODEL.mps`, or `lnsflow --help`")
+    if "," in path and not Path(path).exists() and Path(path.split(",")[0]).exists():
+        raise InputError(f"there is no file {path!r}; to sweep over several models, add -m")
+    return read_model(path, warn)
