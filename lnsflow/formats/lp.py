@@ -19,6 +19,7 @@ BAD_ROW = re.compile(rb"(?<![^r])(?!%s|\Z)" % ROW)
 ROW_BEGINNING = re.compile(rb"L?(?:v=[nN]~)?(?:[nN][<>])?[vn]?[VN]*")
 BOUND = re.compile(rb"[nN][<>=]v(?:[<>=][nN])?|v[<>=][nN]|vf")
 SET = re.compile(rb"(L?)L:((?:L[nN](?=L|\Z))*)")
+LIKE_A_HEADER = re.compile(rb"\n\S+[ \t]*\n[ \t]+\S")
 
 
 def parse_lp(text: bytes, warn: Warn) -> Model:
@@ -35,7 +36,9 @@ def parse_lp(text: bytes, warn: Warn) -> Model:
     if name != "end":
         raise FormatError("the file ends without End, so it may have been cut short", len(text) - 1)
     if len(rest):
-        raise rest.error(0, "there is more after End: {}")
+        if rest.are("v")[-1] and rest.spelled(-1).lower() == b"end":
+            raise rest.error(0, "the model goes on after End, with {}")
+        warn(str(rest.error(0, "ignoring what follows End: {}")))
     return reader.model(warn)
 
 
@@ -88,12 +91,15 @@ class _Reader:
             if len(tokens):
                 warn("the user cuts are dropped, as they are not constraints")
         elif section == "bounds":
-            self._bounds(tokens)
+            self._bounds(tokens, warn)
         elif section == "sos":
             rest = self._take_sets(tokens)
             rest.refuse(np.ones(len(rest), bool), "expected a set such as 'name: S1:: x:1 y:2', not {}")
         else:
             tokens.refuse(~tokens.are("v"), "expected a variable's name, not {}")
+            for k in np.flatnonzero(~self.flags["used"][tokens.symbols]):
+                if LIKE_A_HEADER.match(tokens.text, tokens.offsets[k] - 1):
+                    raise tokens.error(int(k), "{} is neither a section nor a variable of the model")
             self.flags[section][tokens.symbols] = True
             self.appearances.append(tokens.symbols)
 
@@ -150,7 +156,7 @@ class _Reader:
         numbered = enumerate(labels.tolist(), len(self.row_names) + 1)
         self.row_names += [self.spellings[label].decode() if label >= 0 else f"c{i}" for i, label in numbered]
 
-    def _bounds(self, tokens: Tokens) -> None:
+    def _bounds(self, tokens: Tokens, warn: Warn) -> None:
         pairs = np.flatnonzero(tokens.are("v") & tokens.are("v", -1) & (np.diff(tokens.lines, prepend=-1) == 0))
         words = {symbol for symbol in np.unique(tokens.symbols[pairs]) if self.spellings[symbol].lower() == b"free"}
         tokens.kinds[pairs[np.isin(tokens.symbols[pairs], list(words))]] = ord("f")
@@ -164,6 +170,10 @@ class _Reader:
         free = relations == ord("f")
         symbols = tokens.symbols[np.where(forward, places - 1, places + 1)]
         values = tokens.values[np.where(forward & ~free, places + 1, places - 1)]
+        bounded = np.full(len(self.spellings), len(places))
+        np.minimum.at(bounded, symbols[~free & np.isfinite(values)], np.flatnonzero(~free & np.isfinite(values)))
+        if len(undone := symbols[free & (bounded[symbols] < np.arange(len(places)))]):
+            warn(f"Free removes an earlier bound of {some_names(decode_all([self.spellings[s] for s in undone]))}")
         for bounds, unbounded, opposite in ((self.lower, -np.inf, b"<>"), (self.upper, np.inf, b"><")):
             sets = relations != np.where(forward, *opposite)
             assign_in_order(bounds, symbols[sets], np.where(free, unbounded, values)[sets])

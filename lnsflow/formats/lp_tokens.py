@@ -19,13 +19,14 @@ from lnsflow.model.model import Floats, Indices, Mask
 
 COMMENT = re.compile(rb"\\(?:\*[^\\]*\*\\(?!\S)|[^\n]*)")
 BLANKS = bytes(10 if byte == 10 else 32 for byte in range(256))
-PIECE = re.compile(
-    rb"""(?mx) \n
+PIECE = rb"""\n
     | ^[^:\n<>=]++:$ | ^\d\w*+:                       # a label, which may hold almost anything
     | (?:\d++\.?\d*+|\.\d++)(?:[eE][-+]?\d++)?(?:[.,]\d[\d.,]*+)?
-    | [^-+*^<>=:\[\]\n] (?: [^-+*^<>=:\[\]()\n]++ | \[[^\[\]\n]*+\] | \([^()\n]*+\) | [()\[\]] )*
+    | [^-+*^<>=:\[\]\n] (?: [^-+*^<>=:\[\]()\n]++ | \[[^\[\]\n]*+\] | \([^()\n]*+\) | [()\[\]] )*+
     | <-> | -> | [<>=]= | =[<>] | ."""
-)
+GUROBI = b"\\ LP format - for model browsing"
+GUROBI_PIECE = rb"^[^-+*^<>=:\[\]\n][^^<>=:\n]*+(?=:|$) |" + PIECE
+"""Gurobi puts spaces around its operators, and writes names such as `2nd` and `a-b` as they are."""
 OPERATORS = {
     word: ord(kind)
     for kind, words in {
@@ -101,13 +102,15 @@ class Tokens:
 
 def tokenize(text: bytes) -> Tokens:
     """Split at spaces in bulk, and then take apart only the distinct words, such as `3x+y<=4`."""
+    by_gurobi = GUROBI in text[:1000]
     text = COMMENT.sub(lambda comment: comment[0].translate(BLANKS), text) if b"\\" in text else text
     lines = Lines.split(text)
     distinct: dict[bytes, int] = {}
     words = lines.words.register(distinct)
-    pieces = Lines.split(b" ".join(PIECE.findall(b"\n".join(distinct))))
+    piece = re.compile(GUROBI_PIECE if by_gurobi else PIECE, re.MULTILINE | re.VERBOSE)
+    pieces = Lines.split(b" ".join(piece.findall(b"\n".join(distinct))))
     spellings: dict[bytes, int] = {}
-    kinds, values, symbols = _classify(pieces.words, spellings)
+    kinds, values, symbols = _classify(pieces.words, spellings, by_gurobi)
 
     counts = pieces.counts[words]
     chosen = np.repeat(pieces.firsts[words] - (np.cumsum(counts) - counts), counts)
@@ -120,7 +123,7 @@ def tokenize(text: bytes) -> Tokens:
     return tokens[np.delete(np.arange(len(tokens)), colons)] if len(colons) else tokens
 
 
-def _classify(pieces: Words, spellings: dict[bytes, int]) -> tuple[NDArray[np.uint8], Floats, Indices]:
+def _classify(pieces: Words, spellings: dict[bytes, int], by_gurobi: bool) -> tuple[NDArray[np.uint8], Floats, Indices]:
     text = np.frombuffer(pieces.text + b" ", np.uint8)
     digit = (text >= ord("0")) & (text <= ord("9"))
     numeric = digit[pieces.starts] | ((pieces.initials() == ord(".")) & digit[pieces.starts + 1])
@@ -131,7 +134,8 @@ def _classify(pieces: Words, spellings: dict[bytes, int]) -> tuple[NDArray[np.ui
     kinds[labels] = ord("L")
     values = np.ones(len(pieces))
     values[kinds == ord("n")] = pieces[kinds == ord("n")].numbers(strict=False)
-    kinds[np.isnan(values)] = ord("?")
+    kinds[np.isnan(values)] = ord("v" if by_gurobi else "?")
+    values[np.isnan(values)] = 1.0
     for k in np.flatnonzero((pieces.initials() == ord("(")) & ~labels):
         if b")" not in pieces.word(k):  # a parenthesis is a letter, so `2 (x + y)` would quietly make new variables
             kinds[k] = ord("?")
@@ -145,8 +149,6 @@ def split_sections(tokens: Tokens) -> list[tuple[str, Tokens]]:
     """The name, as in `HEADER`, and the tokens of each section."""
     headers = _find_headers(tokens)
     if not headers or headers[0][0] != 0:
-        if not len(tokens):
-            raise FormatError("the file holds no model")
         if re.match(rb"(?i)(max|min)\w*\s*:|/[*/]", tokens.text[tokens.offsets[0] : tokens.offsets[0] + 20]):
             raise tokens.error(0, "{} looks like lp_solve's LP format; only CPLEX's is supported, so export MPS")
         raise tokens.error(0, "an LP file begins with Minimize or Maximize, not {}")
@@ -164,20 +166,23 @@ def split_sections(tokens: Tokens) -> list[tuple[str, Tokens]]:
 
 def _find_headers(tokens: Tokens) -> list[tuple[int, re.Match[bytes]]]:
     """Keywords that begin a line. A variable may be called `end` or `bin`, so the layout settles such cases."""
+    if not len(tokens):
+        raise FormatError("the file holds no model")
     text, opens_line = tokens.text, np.diff(tokens.lines, prepend=-1) > 0
     has_stem = np.array([*map(bool, map(HEADER_STEMS.match, tokens.spellings)), False])[tokens.symbols]
-    variables = set(tokens.symbols[has_stem & tokens.are("v") & ~opens_line].tolist())
-    variables.update(tokens.symbols[has_stem & opens_line & tokens.are("v") & tokens.are("<>=", 1)].tolist())
+    in_use = has_stem & tokens.are("v") & (~opens_line | tokens.are("+-", -1) | tokens.are("<>=", 1))
+    variables = set(tokens.symbols[in_use].tolist())
+    begins_sum = tokens.are("+-", 1) & ~np.append(opens_line[1:], True)
     found = [(k, HEADER.match(text, tokens.offsets[k])) for k in np.flatnonzero(has_stem & opens_line).tolist()]
     candidates = [(k, match) for k, match in found if match]
-    if not candidates:
-        return []
 
     def style(match: re.Match[bytes]) -> tuple[int, bool]:
         return match.start() - text.rfind(b"\n", 0, match.start()), match[0].islower()
 
     def is_plain(k: int, match: re.Match[bytes]) -> bool:
-        return k == 0 or tokens.symbols[k] not in variables or len(match[0].split()) > 1
+        if k == 0 or len(match[0].split()) > 1 or b"-" in match[0]:
+            return True
+        return tokens.symbols[k] not in variables and (match.lastgroup == "rows" or not begins_sum[k])
 
     plain = {match.lastgroup for k, match in candidates if tokens.kinds[k] == ord("v") and is_plain(k, match)}
     last = {match.lastgroup: k for k, match in candidates}
@@ -187,8 +192,8 @@ def _find_headers(tokens: Tokens) -> list[tuple[int, re.Match[bytes]]]:
         if match[0].rstrip().endswith(b":"):  # else a label alone on its line
             is_header = k == 0 or (name == "rows" and name not in plain and len(headers) == 1)
         else:
-            alone = k + 1 == len(tokens) or opens_line[k + 1]
-            fits = alone and style(match) == style(candidates[0][1]) and name not in plain
+            like_first = k + 1 == len(tokens) or (opens_line[k + 1] and style(match) == style(candidates[0][1]))
+            fits = like_first and name not in plain
             is_header = is_plain(k, match) or (fits and last[name] == k and name not in ("maximize", "minimize"))
         if is_header:
             headers.append((k, match))

@@ -10,13 +10,14 @@ from lnsflow.formats.mps_layout import as_fixed_columns, split_sections
 from lnsflow.formats.source import FormatError, Warn, quote
 from lnsflow.formats.structures import ordered_set, some_names
 from lnsflow.formats.words import Lines, Words, assign_in_order, decode_all, repeated, to_number
-from lnsflow.model.model import INFINITY, Floats, Indicators, Indices, Model, OrderedSet
+from lnsflow.model.model import INFINITY, Floats, Indicators, Indices, Mask, Model, OrderedSet
 
 FREE, EQUAL, LESS, GREATER = range(4)
 ROW_TYPES = {b"N": FREE, b"E": EQUAL, b"L": LESS, b"G": GREATER}
 UP, LO, FX, LI, UI, SC, SI, FR, MI, PL, BV = range(11)
 BOUND_TYPES = {word: code for code, word in enumerate(b"UP LO FX LI UI SC SI FR MI PL BV".split())}
 MARKERS = {b"'INTEND'": 0, b"'INTORG'": 1, b"INTEND": 0, b"INTORG": 1, b'"INTEND"': 0, b'"INTORG"': 1}
+MAY_BEGIN_MARKER = np.isin(np.arange(256), list(b"'\"Ii"))
 SENSES = {b"MIN": False, b"MAX": True} | {
     stem + ending: stem == b"MAX" for stem in (b"MIN", b"MAX") for ending in (b"IMIZE", b"IMISE", b"IMUM")
 }
@@ -45,6 +46,7 @@ class _Reader:
         self.warnings: list[str] = []  # held back until this reading of the file has proved right
 
     def read(self, warn: Warn) -> Model:
+        self.sections["NAME"].refuse(np.arange(len(self.sections["NAME"])) > 0, "expected a section, not {}")
         maximize = self._sense()
         types, objective, kept = self._rows()
         entries, marked = self._entries()
@@ -63,12 +65,10 @@ class _Reader:
             maximize=maximize,
             names=decode_all(self.columns),
             row_names=np.array(decode_all(self.rows), dtype=object)[kept].tolist(),
-            name=next((b" ".join(words).decode() for _, words in self.sections["NAME"]), ""),
             ordered_sets=self._ordered_sets(),
             indicators=self._indicators(kept),
             semicontinuous=semicontinuous,
         )
-        self.sections["NAME"].refuse(np.arange(len(self.sections["NAME"])) > 0, "expected a section, not {}")
         for warning in self.warnings:
             warn(warning)
         return model
@@ -109,7 +109,7 @@ class _Reader:
         lines.field(1).refuse(lines.field(1).register(self.rows) != expected, "duplicate row name {}")
         return types
 
-    def _pairs(self, lines: Lines, skip: int | Indices) -> tuple[Words, Indices, Floats]:
+    def _pairs(self, lines: Lines, skip: Indices) -> tuple[Words, Indices, Floats]:
         """The names, rows and values of the one or two pairs that follow the first `skip` words of each line."""
         places = lines.firsts + skip
         if (double := lines.counts > 3).any():
@@ -123,9 +123,9 @@ class _Reader:
     def _entries(self) -> tuple[sparse.csr_array, Indices]:
         """The coefficients of all rows, and the columns between integer markers."""
         lines = self.sections["COLUMNS"]
-        lines.refuse((lines.counts < 3) | (lines.counts > 5), "expected a column, a row and a value, not {}")
+        lines.refuse((lines.counts < 2) | (lines.counts > 5), "expected a column, a row and a value, not {}")
         last = lines.field(lines.counts - 1)
-        suspects = np.flatnonzero(np.isin(last.initials(), list(b"'\"Ii"), kind="table"))
+        suspects = np.flatnonzero(MAY_BEGIN_MARKER.take(last.initials()))
         last[suspects].refuse(
             last[suspects].find({b"'SOSORG'": 0}, any_case=True) == 0,
             "sets between {} markers are not supported; list them in an SOS section",
@@ -135,10 +135,16 @@ class _Reader:
         spans = np.diff(markers, prepend=-1, append=len(lines)) - 1
         inside = np.repeat(np.append(0, switches[switches >= 0]).astype(bool), spans)
         lines = Lines(lines.words, np.delete(lines.firsts, markers), np.delete(lines.counts, markers))
-        lines.refuse(lines.counts == 4, "expected a column, a row and a value, not {}")
 
-        owners = lines.field(0).register(self.columns)
-        names, rows, values = self._pairs(lines, 1)
+        named = lines.counts & 1
+        if named.all():
+            owners = lines.field(0).register(self.columns)
+        else:  # the fixed format lets a line leave the column's name blank, to go on with the last one
+            blank, starts = np.flatnonzero(named == 0), lines.field(0).starts
+            aligned = np.frombuffer(lines.words.text, np.uint8)[starts[blank] - 15] == ord("\n")
+            lines[blank].refuse(~aligned | (blank == 0), "expected a column, a row and a value, not {}")
+            owners = lines[named == 1].field(0).register(self.columns)[np.cumsum(named) - 1]
+        names, rows, values = self._pairs(lines, named)
         columns = np.repeat(owners, lines.counts // 2) if len(rows) > len(owners) else owners
         names.refuse(np.abs(values) >= INFINITY, f"a coefficient in row {{}} is not below {INFINITY:g}")
         entries = sparse.csr_array((values, (rows, columns)), shape=(len(self.rows), len(self.columns)))
@@ -148,24 +154,23 @@ class _Reader:
             names.refuse(again, f"duplicate entry for row {{}} of column {column}; solvers disagree on its meaning")
         return entries, owners[inside]
 
-    def _first_set(self, section: str, named: np.ndarray, position: int) -> Lines:
-        """The lines of the section's first vector. The format allows several, of which solvers use the first."""
-        lines = self.sections[section]
+    def _in_first_vector(self, section: str, named: Mask, position: int) -> Mask:
+        """Which lines count. The format allows several named vectors, of which solvers use the first."""
         names: dict[bytes, int] = {}
-        others = np.flatnonzero(named)[lines[named].field(position).register(names) > 0]
-        if not len(others):
-            return lines
-        first, *rest = decode_all(names)
-        self.warnings.append(f"{section} has several vectors: using {quote(first)} and ignoring {some_names(rest)}")
-        return lines[np.delete(np.arange(len(lines)), others)]
+        used = ~named
+        used[named] = self.sections[section][named].field(position).register(names) == 0
+        if len(names) > 1:
+            first, *rest = decode_all(names)
+            self.warnings.append(f"{section} has several vectors: using {quote(first)}, ignoring {some_names(rest)}")
+        return used
 
     def _vector(self, section: str) -> Floats:
         """A value for each row; NaN if it has none."""
         lines = self.sections[section]
         lines.refuse((lines.counts < 2) | (lines.counts > 5), "expected a row and a value, not {}")
-        self._pairs(lines, lines.counts % 2)  # a broken line must not pass for another vector
-        lines = self._first_set(section, lines.counts % 2 == 1, 0)
-        names, rows, values = self._pairs(lines, lines.counts % 2)
+        names, rows, values = self._pairs(lines, lines.counts & 1)
+        used = np.repeat(self._in_first_vector(section, lines.counts & 1 == 1, 0), lines.counts // 2)
+        names, rows, values = names[used], rows[used], values[used]
         vector = np.full(len(self.rows), np.nan)
         assign_in_order(vector, rows, values)
         names.refuse(vector[rows] != values, f"row {{}} has duplicate {section} entries that differ")
@@ -201,10 +206,10 @@ class _Reader:
             names.register(self.columns)
         columns = names.find(self.columns)
         names.refuse(columns < 0, "column {} has a bound, but is not in COLUMNS")
-        used = np.isin(lines.firsts, self._first_set("BOUNDS", positions == 2, 1).firsts)
+        used = self._in_first_vector("BOUNDS", positions == 2, 1)
         return types[used], columns[used], values[used]
 
-    def _bounds(self, marked: Indices) -> tuple[Floats, Floats, np.ndarray, Indices]:
+    def _bounds(self, marked: Indices) -> tuple[Floats, Floats, Mask, Indices]:
         types, columns, values = self._bound_records()
         lower, upper = np.full(len(self.columns), np.nan), np.full(len(self.columns), np.inf)
         upper[marked] = 1.0
@@ -225,7 +230,9 @@ class _Reader:
     def _ordered_sets(self) -> tuple[OrderedSet, ...]:
         sets: list[tuple[str, int, list[tuple[int, float]], int]] = []
         for offset, words in self.sections["SOS"]:
-            is_member = len(words) == 2 and words[0] in self.columns and not math.isnan(to_number(words[1]))
+            is_member = (
+                bool(sets) and len(words) == 2 and words[0] in self.columns and not math.isnan(to_number(words[1]))
+            )
             if re.fullmatch(rb"[Ss]\d", words[0]) and not is_member:
                 name = words[2 if len(words) > 2 and words[1] == b"SOS" else 1] if words[1:] else b"s%d" % len(sets)
                 sets.append((name.decode(), int(words[0][1:]), [], offset))

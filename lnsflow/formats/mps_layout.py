@@ -1,13 +1,16 @@
 """The sections of an MPS file, its comments, and the two ways to divide its lines into fields."""
 
+import math
+
 import numpy as np
 
 from lnsflow.formats.source import FormatError, quote
-from lnsflow.formats.words import Lines, Words
+from lnsflow.formats.words import Lines, Words, to_number
+from lnsflow.model.model import Mask
 
 SECTIONS = {
-    **{name: name for name in "NAME OBJSENSE OBJNAME ROWS USERCUTS LAZYCONS COLUMNS RHS RANGES BOUNDS".split()},
-    **{name: name for name in ("SOS", "INDICATORS", "ENDATA")},
+    **{name: name for name in ("NAME", "OBJSENSE", "OBJNAME", "ROWS", "USERCUTS", "LAZYCONS", "COLUMNS")},
+    **{name: name for name in ("RHS", "RANGES", "BOUNDS", "SOS", "INDICATORS", "ENDATA")},
     "OBJSENS": "OBJSENSE",
     "MODELCUTS": "USERCUTS",
     "DELAYEDROWS": "LAZYCONS",
@@ -22,19 +25,20 @@ UNSUPPORTED = {
     "SCENARIOS": "multiple scenarios",
 }
 KEYWORDS = [*SECTIONS, *UNSUPPORTED]
-WITH_ARGUMENTS = {"OBJSENSE", "OBJSENS", "OBJNAME", "QSECTION", "QCMATRIX"}
-FIXED_FIELDS = np.array([4, 14, 24, 39, 49, 72])
-"""The columns, from 0, at which fields 2 to 6 of the fixed format begin; and the card's sequence number."""
+WITH_VALUE = {"NAME", "OBJSENSE", "OBJSENS", "OBJNAME"}
+"""Sections whose value may stand on the keyword's line."""
+FIXED_FIELDS = np.array([4, 14, 24, 39, 49])
+"""The columns, from 0, at which fields 2 to 6 of the fixed format begin."""
 
 
 def split_sections(lines: Lines) -> dict[str, Lines]:
-    """The data lines of each section. Words that follow a section's keyword make its first line."""
+    """The data lines of each section."""
     lines = _without_comments(lines)
     headers = _find_headers(lines)
     if not headers or headers[0][0] != 0:
         lines.refuse(np.arange(len(lines)) == 0, "an MPS file begins with NAME or ROWS, not {}")
         raise FormatError("the file holds no model")
-    sections: dict[str, Lines] = {}
+    sections: dict[str, list[Lines]] = {}
     for (at, keyword), (end, _) in zip(headers, [*headers[1:], (len(lines), "")], strict=True):
         offset = int(lines.words.starts[lines.firsts[at]])
         if keyword in UNSUPPORTED:  # even after ENDATA, where some writers put the quadratic part
@@ -43,19 +47,16 @@ def split_sections(lines: Lines) -> dict[str, Lines]:
         elif "ENDATA" not in sections:
             if keyword not in SECTIONS:
                 raise FormatError(f"{quote(keyword)} is neither an MPS section nor a whole record", offset)
-            body = lines[at + 1 : end]
-            if lines.counts[at] > 1:
-                body = _chain(Lines(lines.words, lines.firsts[at : at + 1] + 1, lines.counts[at : at + 1] - 1), body)
-            name = SECTIONS[keyword]
-            if name in sections:
-                raise FormatError(f"there is a second {name} section", offset)
-            sections[name] = body
+            parts = sections.setdefault(SECTIONS[keyword], [])
+            if keyword in WITH_VALUE and lines.counts[at] > 1:
+                parts.append(Lines(lines.words, lines.firsts[at : at + 1] + 1, lines.counts[at : at + 1] - 1))
+            parts.append(lines[at + 1 : end])
     if "ENDATA" not in sections:
         raise FormatError("the file ends without ENDATA, so it may have been cut short", len(lines.words.text) - 1)
     for name in ("ROWS", "COLUMNS"):
         if name not in sections:
             raise FormatError(f"there is no {name} section")
-    return {name: sections.get(name, lines[:0]) for name in SECTIONS.values()}
+    return {name: _chain(sections.get(name, [lines[:0]])) for name in SECTIONS.values()}
 
 
 def as_fixed_columns(lines: Lines) -> Lines | None:
@@ -66,20 +67,20 @@ def as_fixed_columns(lines: Lines) -> Lines | None:
     indented = np.repeat(lines.field(0).starts > line_starts, lines.counts)
     fields = np.searchsorted(FIXED_FIELDS, words.starts - np.repeat(line_starts, lines.counts), side="right")
     continues = np.append(False, fields[1:] == fields[:-1]) & np.isin(fields, (1, 2, 4)) & indented
-    numbering = fields == len(FIXED_FIELDS)
-    continues[lines.firsts] = numbering[lines.firsts] = False
-    if not continues.any() and not numbering.any():
+    continues[lines.firsts] = False
+    if not continues.any():
         return None
-    heads, tails = ~continues & ~numbering, ~np.append(continues[1:], False) & ~numbering
+    heads, tails = ~continues, ~np.append(continues[1:], False)
     firsts = np.cumsum(heads)[lines.firsts] - 1
     return Lines(Words(words.text, words.starts[heads], words.ends[tails]), firsts, np.diff(firsts, append=heads.sum()))
 
 
-def _chain(first: Lines, second: Lines) -> Lines:
-    return Lines(first.words, np.append(first.firsts, second.firsts), np.append(first.counts, second.counts))
+def _chain(parts: list[Lines]) -> Lines:
+    firsts, counts = np.concatenate([part.firsts for part in parts]), np.concatenate([part.counts for part in parts])
+    return Lines(parts[0].words, firsts, counts)
 
 
-def _indented(words: Words) -> np.ndarray:
+def _indented(words: Words) -> Mask:
     return (np.frombuffer(words.text, np.uint8)[words.starts - 1] != 10) & (words.starts > 0)
 
 
@@ -107,26 +108,23 @@ def _without_comments(lines: Lines) -> Lines:
 def _find_headers(lines: Lines) -> list[tuple[int, str]]:
     """The line and keyword of each header. Free-format records need no indent, so a column may be called RHS."""
     flush = ~_indented(lines.field(0))
-    candidates = np.flatnonzero(flush | (lines.counts <= 2) | (np.arange(len(lines)) < 3))
+    possible = flush | (lines.counts == 1)
+    possible[:5] = True  # the preamble of a file that is indented throughout
+    candidates = np.flatnonzero(possible)
     codes = lines[candidates].field(0).find({word.encode(): k for k, word in enumerate(KEYWORDS)}, any_case=True)
-    possible = (codes >= 0) | (flush & (lines.counts == 1))[candidates]
+    plausible = (codes >= 0) | (flush & (lines.counts == 1))[candidates]
     headers: list[tuple[int, str]] = []
     in_preamble = True
-    for at, code in zip(candidates[possible].tolist(), codes[possible].tolist(), strict=True):
-        count = lines.counts[at]
+    for at, code in zip(candidates[plausible].tolist(), codes[plausible].tolist(), strict=True):
+        ((_, (word, *rest)),) = lines[at : at + 1]
         if code < 0:
-            word = lines.words.word(lines.firsts[at])
-            is_value = headers and headers[-1][0] == at - 1 and headers[-1][1] in ("NAME", *WITH_ARGUMENTS)
-            if not is_value and b":" not in word:
+            is_value = headers and headers[-1][0] == at - 1 and headers[-1][1] in WITH_VALUE
+            if not is_value and b":" not in word:  # else a member of a set, as `x:1`
                 headers.append((at, word.decode()))
             continue
         keyword = KEYWORDS[code]
-        if (
-            count == 1
-            or (keyword == "NAME" and in_preamble)
-            or (keyword in WITH_ARGUMENTS and count == 2 and (flush[at] or in_preamble))
-            or (keyword == "CSECTION" and flush[at])
-        ):
+        is_record = len(rest) > 1 or (rest and not math.isnan(to_number(rest[0])))
+        if not is_record or (in_preamble and keyword in WITH_VALUE) or keyword in ("LAZYCONS", "CSECTION"):
             headers.append((at, keyword))
             in_preamble &= keyword != "ROWS"
     return headers

@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from io import BufferedReader, BytesIO
@@ -129,7 +130,7 @@ def _to_utf8(data: bytes) -> bytes:
             raise FormatError(f"the file begins like {encoding.upper()} text, but is not") from None
         text = codecs.charmap_decode(data, "strict", _windows_1252())[0]
     # Text pasted from a page or a document has these in place of spaces and minus signs.
-    return text.replace("\ufeff", "").replace("\xa0", " ").replace("\u2212", "-").encode()
+    return re.sub(r"(?<![^\s<>=:])\u2212", "-", text.replace("\ufeff", "").replace("\xa0", " ")).encode()
 
 
 def _windows_1252() -> Any:

@@ -17,13 +17,16 @@ from lnsflow.model.model import Floats, Model
 Entry = tuple[str, str, int | None]
 """A variable's name, its value as written, and its offset in the file."""
 
-COMMENT = re.compile(r"#|\\|//|\*(?!\*\s*\d)|=$")
+COMMENT = re.compile(r"[#\\*]|//|=$")
 HEADER = re.compile(r"(?i)=obj=|objective( value)?\s*[:=]|solution status\s*:|(name|endata)\b(?!\s+[-+.\d])")
 NO_SOLUTION = re.compile(r"(?i)=infeas=|no solution available")
-CBC_HEADER = re.compile(r"(?i)[a-z].* - objective\b|status unknown")
-CBC_LINE = re.compile(r"(?:\*\*\s*)?\d+\s+(\S.*)")
-COST_NOTE = re.compile(r"\s(\(obj:|obj\()[^()]*\)$")
-HIGHS_COLUMNS = re.compile(rb"(?im)^[ \t]*# Columns +-?(\d{1,18})[ \t]*$")
+CBC_HEADER = re.compile(rb"(?i)\s*+[a-z][^\n]* - objective\b")
+CBC_LINE = re.compile(r"(?:\*\*\s*)?(\d{1,18})\s+(\S.*)")
+NOTE = re.compile(r"\s(\(obj:|obj\(|#)")
+HIGHS_COLUMNS = re.compile(rb"(?im)^[ \t]*+# Columns +(-?)(\d{1,18})\b.*")
+HIGHS_TABLE_LINE = re.compile(  # index, status, bounds, value, dual value, type and name
+    r"\d+\s+(?:[A-Z]{2}\s+)?\S+\s+\S+\s+(\S+)\s+(?:[-+\d]\S*\s+)?(?:(?:Continuous|Integer|Semi\S+)\s+)?(.+)"
+)
 
 
 def read_start(path: AnyPath, model: Model, warn: Warn) -> Floats:
@@ -98,8 +101,12 @@ def _entries(text: bytes, model: Model, warn: Warn) -> Iterator[Entry]:
         return _cplex(text, warn)
     if re.match(rb'\s*\{\s*"', text):
         return _gurobi_json(text)
-    if re.match(rb"(?i)\s*Model status\s*\n", text):
+    if re.search(rb"(?im)^[ \t]*+# Primal solution values[ \t]*$", text[:1000]):
         return _highs(text, model)
+    if header := re.match(rb"\s*Columns\s+Index .*", text):
+        return _highs_table(text, header.end())
+    if CBC_HEADER.match(text):
+        return _cbc(text, model)
     return _listing(text, model)
 
 
@@ -108,37 +115,32 @@ def _lines(text: bytes, begin: int = 0) -> Iterator[tuple[str, int]]:
         yield match[0].rstrip().decode(), match.start()
 
 
-def _entry(line: str, offset: int, model: Model) -> Entry | None:
-    """Divide a line into a name, which may hold spaces, and a value. None unless the model has that name."""
-    for extras in range(3):  # words after the value, such as a cost
-        name, *rest = line.rsplit(None, extras + 1) or [""]
-        if len(rest) == extras + 1 and _column(name, model) is not None:
-            if extras and not (rest[1].startswith(("(obj", "obj(", "#")) or _is_number(rest[1])):
-                return None
-            return name, rest[0], offset
-    return None
+def _entry(line: str, offset: int, model: Model, extras: int = 0) -> Entry | None:
+    """Divide a line into a name, which may hold spaces, a value and extra words. None unless the model has the name."""
+    name, *rest = line.rsplit(None, extras + 1)
+    fits = len(rest) == extras + 1 and all(map(_is_number, rest)) and _column(name, model) is not None
+    return (name, rest[0], offset) if fits else None
 
 
 def _is_number(word: str) -> bool:
     return not math.isnan(to_number(word.encode()))
 
 
-def _misfit(line: str, offset: int, model: Model) -> FormatError:
-    name, *value = COST_NOTE.sub("", line).rsplit(None, 1)
-    if value and _is_number(value[0]):
-        return FormatError(_unknown(name, model), offset)
-    return FormatError(f"expected a variable's name and its value, not {quote(line)}", offset)
+def _doubtful(line: str, offset: int, model: Model, extras: int = 0) -> Entry:
+    """The likeliest division of a line that is no plain entry, for `_collect` to say what is wrong with it."""
+    name, *rest = line.rsplit(None, extras + 1)
+    if not rest or (_column(name, model) is None and (not _is_number(rest[0]) or name.split()[0] in model.index)):
+        raise FormatError(f"expected a variable's name and its value, not {quote(line)}", offset)
+    return name, rest[0], offset
 
 
 def _listing(text: bytes, model: Model) -> Iterator[Entry]:
-    """MIPLIB, SCIP, Gurobi and CBC: a line for each variable. The model's names tell those from comments."""
-    numbered = found = False
+    """MIPLIB, SCIP and Gurobi: a line for each variable. The model's names tell those from comments."""
+    found = False
     for line, offset in _lines(text):
-        if not found and CBC_HEADER.match(line):
-            numbered = True
-        elif not found and line.startswith("=obj="):
+        if not found and line.startswith("=obj="):
             pass
-        elif entry := _entry(match[1] if numbered and (match := CBC_LINE.match(line)) else line, offset, model):
+        elif entry := _entry(line, offset, model) or _entry(bare := _without_note(line), offset, model):
             yield entry
         elif NO_SOLUTION.match(line):
             raise FormatError("the file says that there is no solution", offset)
@@ -146,25 +148,54 @@ def _listing(text: bytes, model: Model) -> Iterator[Entry]:
             found |= "objective value" in line.lower()
             continue
         elif not HEADER.match(line):
-            raise _misfit(line, offset, model)
+            yield _doubtful(bare, offset, model)
         found = True
     if not found:
         raise FormatError("the file holds only comments")
 
 
+def _without_note(line: str) -> str:
+    notes = list(NOTE.finditer(line))
+    return line[: notes[-1].start()] if notes else line
+
+
+def _cbc(text: bytes, model: Model) -> Iterator[Entry]:
+    """Index, name, value and reduced cost. If the rows are listed too, they come first, with indices of their own."""
+    _, *lines = (each for each in _lines(text) if not each[0].startswith("#"))
+    records = []
+    for line, offset in lines:
+        if (match := CBC_LINE.match(line)) is None:
+            raise FormatError(f"expected an index, a variable's name and its value, not {quote(line)}", offset)
+        records.append((int(match[1]), match[2], offset))
+    restart = next((k for k in range(1, len(records)) if records[k][0] <= records[k - 1][0]), 0)
+    rows = set(model.row_names)
+    if all(line.rsplit(None, 2)[0] in rows or re.match(r"R\d{7}\s", line) for _, line, _ in records[:restart]):
+        records = records[restart:]
+    for _, line, offset in records:
+        yield _entry(line, offset, model, 1) or _entry(line, offset, model) or _doubtful(line, offset, model, 1)
+
+
 def _highs(text: bytes, model: Model) -> Iterator[Entry]:
-    """The first block of columns; rows, dual values and a basis follow it."""
+    """The first block of columns; rows, dual values and a basis follow it. In the sparse style each has its index."""
     header = HIGHS_COLUMNS.search(text)
     if header is None or b"# Dual solution" in text[: header.start()]:
         raise FormatError("this HiGHS file holds no primal solution")
-    lines = _lines(text, header.end())
-    for _ in range(int(header[1])):
+    lines, extras = _lines(text, header.end()), len(header[1])
+    for _ in range(int(header[2])):
         line, offset = next(lines, ("", len(text) - 1))
         if not line or line.startswith("# Rows"):
-            raise FormatError(f"there are fewer than the {int(header[1])} columns announced", offset)
-        if (entry := _entry(line, offset, model)) is None:
-            raise _misfit(line, offset, model)
-        yield entry
+            raise FormatError(f"there are fewer than the {int(header[2])} columns announced", offset)
+        yield _entry(line, offset, model, extras) or _doubtful(line, offset, model, extras)
+
+
+def _highs_table(text: bytes, begin: int) -> Iterator[Entry]:
+    for line, offset in _lines(text, begin):
+        if line == "Rows":
+            return
+        if (match := HIGHS_TABLE_LINE.fullmatch(line)) is None:
+            raise FormatError(f"expected a column with its value, not {quote(line)}", offset)
+        yield match[2], match[1], offset
+    raise FormatError("the table ends before its Rows, so it may have been cut short", len(text) - 1)
 
 
 def _cplex(text: bytes, warn: Warn) -> Iterator[Entry]:

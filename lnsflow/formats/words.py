@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import reduce
 from itertools import repeat
 from typing import Any
 
@@ -14,12 +15,15 @@ from numpy.typing import NDArray
 from lnsflow.formats.source import FormatError, quote
 from lnsflow.model.model import Floats, Indices, Mask
 
+Cells = NDArray[np.uint64]
+
 MAX_WORDS = 300_000_000
 """About 100 million nonzeros."""
 CHUNK = 1 << 19
 BLOCK = 1 << 16
 """Work is done in chunks of bytes and blocks of words that fit the processor's cache."""
 WIDEST_CELL = 128
+LARGE_TABLE = 2000
 SCRAMBLE = np.uint64(0x9E3779B97F4A7C15)
 FIRST_BYTES = np.array([(1 << 8 * count) - 1 for count in range(9)], dtype="<u8")
 
@@ -67,9 +71,31 @@ class Words:
 
     def find(self, table: Mapping[bytes, int], *, any_case: bool = False) -> Indices:
         """Each word's entry in the table, or -1. With `any_case`, the table's keys are in upper case."""
-        return self._convert(
-            lambda words: list(map(table.get, map(bytes.upper, words) if any_case else words, repeat(-1))), np.int32
-        )
+
+        def look_up(words: list[bytes]) -> list[int]:
+            return list(map(table.get, map(bytes.upper, words) if any_case else words, repeat(-1)))
+
+        if any_case or not LARGE_TABLE < len(table) < 4 * len(self) or max(map(len, table)) > WIDEST_CELL:
+            return self._convert(look_up, np.int32)
+        entries = self._find_most(table)
+        entries[entries < 0] = self[entries < 0]._convert(look_up, np.int32)
+        return entries
+
+    def _find_most(self, table: Mapping[bytes, int]) -> Indices:
+        """As `find`, through a hash table in an array. A key that another has displaced there gives -1."""
+        width = _whole_cells(max(map(len, table)))
+        keys = np.array(list(table), f"S{width}").view("<u8").reshape(len(table), -1)
+        values = np.fromiter(table.values(), np.int32, len(table))
+        holders = np.zeros(_table_size(len(keys)), np.int32)
+        holders[_slots(keys, len(holders))] = np.arange(len(keys))
+        entries = np.empty(len(self), np.int32)
+        for begin in range(0, len(self), BLOCK):
+            words = self[begin : begin + BLOCK]
+            cells = words._cells(width)
+            found = holders.take(_slots(cells, len(holders)))
+            equal = _equal(keys.take(found, axis=0), cells) & (words.ends - words.starts <= width)
+            entries[begin : begin + BLOCK] = np.where(equal, values.take(found), -1)
+        return entries
 
     def register(self, table: dict[bytes, int]) -> Indices:
         """Each word's entry in the table, which numbers new words in order of appearance."""
@@ -86,20 +112,20 @@ class Words:
         result: NDArray[Any] = np.empty(len(self), dtype)
         for begin in range(0, len(self), BLOCK):
             words, block = self[begin : begin + BLOCK], result[begin : begin + BLOCK]
-            if len(words) < 64 or (words.ends - words.starts).max() > WIDEST_CELL:
+            width = _whole_cells(int((words.ends - words.starts).max()))
+            if len(words) < 64 or width > WIDEST_CELL:
                 block[:] = convert(words.tolist())
                 continue
-            cells = words._cells()
+            cells = words._cells(width)
             twins = _earlier_twins(cells)
             distinct = np.flatnonzero(twins == np.arange(len(twins)))
-            block[distinct] = convert(cells.view(f"S{8 * cells.shape[1]}")[distinct, 0].tolist())
+            block[distinct] = convert(cells.view(f"S{width}")[distinct, 0].tolist())
             block[:] = block[twins]
         return result
 
-    def _cells(self) -> NDArray[np.uint64]:
-        """A row for each word: its bytes, padded with zeros."""
+    def _cells(self, width: int) -> Cells:
+        """A row for each word: its first `width` bytes, padded with zeros."""
         lengths = self.ends - self.starts
-        width = -(-int(lengths.max()) // 8) * 8
         text, starts = self.text, self.starts
         if starts.max() + width > len(text):
             text, starts = text[starts.min() :] + bytes(width), starts - starts.min()
@@ -112,22 +138,35 @@ class Words:
         return cells
 
 
-def _earlier_twins(cells: NDArray[np.uint64]) -> Indices:
-    """For each row, the first equal row; or the row itself, if another has taken its slot in the hash table."""
-    own = np.arange(len(cells), dtype=np.int32)
+def _whole_cells(length: int) -> int:
+    return max(-(-length // 8), 1) * 8
+
+
+def _table_size(keys: int) -> int:
+    return 4 << keys.bit_length()
+
+
+def _slots(cells: Cells, table_size: int) -> Indices:
     hashes = np.zeros(len(cells), np.uint64)
     for cell in cells.T:
         hashes ^= cell
         hashes ^= hashes >> np.uint64(29)
         hashes *= SCRAMBLE
-    bits = len(cells).bit_length() + 1
-    slots = (hashes >> np.uint64(64 - bits)).view(np.int64)
-    table = np.full(1 << bits, len(cells), np.int32)
-    np.minimum.at(table, slots, own)
-    twins = table.take(slots).astype(np.intp)
-    for cell in cells.T:
-        np.copyto(twins, own, where=cell.take(twins) != cell)
-    return twins
+    return (hashes >> np.uint64(65 - table_size.bit_length())).view(np.int64)
+
+
+def _equal(first: Cells, second: Cells) -> Mask:
+    return reduce(np.logical_and, map(np.equal, first.T, second.T))
+
+
+def _earlier_twins(cells: Cells) -> Indices:
+    """For each row, the first equal row; or the row itself, if another has taken its slot in the hash table."""
+    own = np.arange(len(cells), dtype=np.int32)
+    holders = np.full(_table_size(len(cells) // 2), len(cells), np.int32)
+    slots = _slots(cells, len(holders))
+    np.minimum.at(holders, slots, own)
+    twins = holders.take(slots).astype(np.intp)
+    return np.where(_equal(cells.take(twins, axis=0), cells), twins, own)
 
 
 def _to_numbers(words: list[bytes]) -> list[float]:
@@ -184,7 +223,7 @@ class Lines:
 
     def field(self, position: int | Indices) -> Words:
         """The word at a position of each line."""
-        return self.words[self.firsts + position]
+        return self.words[np.add(self.firsts, position, dtype=np.intp)]
 
     def refuse(self, bad: Mask, message: str) -> None:
         """Raise for the first bad line, which takes the place of `{}` in the message."""
