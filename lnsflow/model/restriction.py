@@ -64,7 +64,9 @@ class Restriction:
     def __and__(self, other: Restriction) -> Restriction:
         """If both have an objective, `other`'s is used."""
         shift = len(self.extra_columns)
-        shifted = (replace(row, columns=row.columns - shift * (row.columns < 0)) if shift else row for row in other.rows)
+        shifted = (
+            replace(row, columns=row.columns - shift * (row.columns < 0)) if shift else row for row in other.rows
+        )
         return Restriction(
             np.concatenate([self.columns, other.columns]),
             np.concatenate([self.lower, other.lower]),

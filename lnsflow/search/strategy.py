@@ -10,13 +10,13 @@ from lnsflow.parameters import Checked, param
 from lnsflow.search.host import Host, Loop
 from lnsflow.solvers.protocol import Solver
 from lnsflow.stages.acceptance import Improving
-from lnsflow.stages.diversification import NoDiversification
+from lnsflow.stages.diversification.simple import NoDiversification
 from lnsflow.stages.neighborhoods.whole import Whole
 from lnsflow.stages.pools import BestDistinct
 from lnsflow.stages.protocols import Acceptance, Diversification, Neighborhood, Pool, Reference, Selector, Size, Stop
 from lnsflow.stages.references import Current
 from lnsflow.stages.selection.simple import InTurn
-from lnsflow.stages.sizes import Fixed
+from lnsflow.stages.sizes.simple import Fixed
 
 
 @dataclass

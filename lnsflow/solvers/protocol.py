@@ -77,7 +77,7 @@ class Outcome:
     """A solver's answer. `solutions` has the best first, and `seconds` is the time in the back end's own solve call.
 
     `finished` says that no limit cut the solver short, even if that is no proof. `unbounded` is a back end's suspicion
-    until the worker has proved it. `error` says why the back end failed.
+    until the worker has proved it. `near` is an infeasible point worth repairing. `error` says why the back end failed.
     """
 
     status: Status
@@ -87,6 +87,7 @@ class Outcome:
     seconds: float = 0.0
     finished: bool = False
     unbounded: bool = False
+    near: Floats | None = None
     error: str | None = None
 
     @property
@@ -115,6 +116,8 @@ class Backend(Checked):
     parameters: RawParameters = param(help="The back end's own parameters, by its names", factory=dict)
 
     refused_limits: ClassVar[tuple[str, ...]] = ()
+    repeatable: ClassVar[bool] = True
+    """False for a solver that only the clock can stop. A deterministic run leaves it out."""
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
@@ -21,6 +22,10 @@ class Arm:
     move: str
     solver_name: str
     solver: Solver
+    position: int = 0
+    """Its place among the phase's arms."""
+    pooled: bool = False
+    """The solver is one of the phase's `solvers`, which other moves use too."""
     repeat: int = 1
     weight: float = 1.0
     share: float = 0.0
@@ -65,4 +70,6 @@ class Attempt:
     new_best: bool = False
     accepted: bool = False
     seconds: float = 0.0
-    """All of the worker's time, the reduction included."""
+    """All of the move's time, the neighborhood and the reduction included."""
+    bound: float = -math.inf
+    """The best bound on the whole model that this sub-MIP has proved so far."""

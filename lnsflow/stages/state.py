@@ -40,6 +40,7 @@ class State:
     improved_at: float = 0.0
     stalled_moves: int = 0
     """Moves since `best` improved or the phase began."""
+    moves: int = 0
     phase_moves: int = 0
     phase_began: float = 0.0
     shared: dict[str, Any] = field(default_factory=dict)

@@ -1,0 +1,163 @@
+"""From a restriction to the small model that a solver sees."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from lnsflow.model.check import FEASIBILITY, INTEGRALITY
+from lnsflow.model.extension import with_columns, with_rows, with_slacks
+from lnsflow.model.model import Floats, Indicators, Indices, Mask, Model
+from lnsflow.model.propagation import Propagator, activity_range
+from lnsflow.model.restriction import Restriction
+
+
+@dataclass(frozen=True, eq=False)
+class SubMip:
+    """A reduced model with the same optimum as the restricted one, and the way back."""
+
+    model: Model
+    kept: Indices
+    """For each column here, its position in `template`."""
+    template: Floats
+    """The fixed values of the original columns, then of the extra ones."""
+    original_columns: int
+
+    def expand(self, values: Floats) -> Floats:
+        """A point of the sub-MIP as a point of the original model."""
+        full = self.template.copy()
+        full[self.kept] = values
+        return full[: self.original_columns]
+
+    def project(self, values: Floats) -> Floats:
+        """A point of the original model moved into the sub-MIP's bounds, with extra columns near zero."""
+        full = np.zeros(self.template.size)
+        full[: self.original_columns] = values
+        return np.clip(full[self.kept], self.model.lower, self.model.upper)
+
+
+def reduce(model: Model, restriction: Restriction) -> SubMip | None:
+    """Remove fixed columns, propagate, and remove redundant rows. None if that proves the sub-MIP infeasible."""
+    lower, upper = restriction.bounds_in(model)
+    lower, upper = round_inward(model.integer, lower, upper)
+    if (lower > upper).any() or np.isposinf(lower).any() or np.isneginf(upper).any():
+        return None
+    cost = model.cost if restriction.objective is None else restriction.objective.astype(np.float64)
+    offset = model.offset if restriction.objective is None else 0.0
+    whole = SubMip(model, np.arange(model.columns), np.zeros(model.columns), model.columns)
+    sub = _extend(_drop_fixed(whole, lower, upper, cost, offset), restriction, model)
+    if not _rows_can_hold(sub.model, model, restriction):
+        return None
+    sub = _drop_redundant_rows(sub)
+    bounds = Propagator(sub.model).tighten(sub.model.lower, sub.model.upper)
+    if bounds is None:
+        return None
+    sub = _drop_redundant_rows(replace(sub, model=replace(sub.model, lower=bounds[0], upper=bounds[1])))
+    lower, upper = _settle_empty_columns(sub.model)
+    if (lower == upper).any():
+        sub = _drop_fixed(sub, lower, upper, sub.model.cost, sub.model.offset)
+    return sub
+
+
+def round_inward(integer: Mask, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+    """Whole bounds for the integer columns."""
+    return np.where(integer, np.ceil(lower - INTEGRALITY), lower), np.where(
+        integer, np.floor(upper + INTEGRALITY), upper
+    )
+
+
+def row_scales(model: Model) -> Floats:
+    """The largest absolute coefficient of each row; 1 for an empty one."""
+    scales = np.zeros(model.rows)
+    np.maximum.at(scales, model.entry_rows, np.abs(model.matrix.data))
+    return np.where(scales > 0, scales, 1.0)
+
+
+def _drop_fixed(sub: SubMip, lower: Floats, upper: Floats, cost: Floats, offset: float) -> SubMip:
+    model = sub.model
+    free = lower < upper
+    kept, fixed = np.flatnonzero(free), np.where(free, 0.0, lower)
+    shift = model.matrix @ fixed
+    row_lower, row_upper = model.row_lower - shift, model.row_upper - shift
+    indicators = model.indicators
+    undecided = free[indicators.switches]
+    off = indicators.rows[~undecided & (fixed[indicators.switches] != indicators.values)]
+    row_lower[off], row_upper[off] = -np.inf, np.inf
+    switches = np.searchsorted(kept, indicators.switches[undecided])
+    template = sub.template.copy()
+    template[sub.kept] = fixed
+    smaller = Model(
+        cost[kept],
+        model.matrix if kept.size == model.columns else model.by_column[:, kept].tocsr(),
+        row_lower,
+        row_upper,
+        lower[kept],
+        upper[kept],
+        model.integer[kept],
+        float(offset + cost @ fixed),
+        indicators=Indicators(indicators.rows[undecided], switches, indicators.values[undecided]),
+    )
+    return SubMip(smaller, sub.kept[kept], template, sub.original_columns)
+
+
+def _extend(sub: SubMip, restriction: Restriction, original: Model) -> SubMip:
+    """Add the restriction's columns, slacks and rows, the rows without their fixed columns."""
+    if not (restriction.rows or restriction.extra_columns or restriction.elastic.size):
+        return sub
+    model = with_columns(sub.model, restriction.extra_columns)
+    if restriction.elastic.size:
+        model = with_slacks(model, restriction.elastic, row_scales(original)[restriction.elastic])
+    added = model.columns - sub.model.columns
+    kept = np.append(sub.kept, original.columns + np.arange(added))
+    template = np.append(sub.template, np.zeros(added))
+    position = np.full(template.size, -1)
+    position[kept] = np.arange(kept.size)
+    rows = []
+    for row in restriction.rows:
+        columns = np.where(row.columns < 0, original.columns - 1 - row.columns, row.columns)
+        shift, free = float(row.coefficients @ template[columns]), position[columns] >= 0
+        rest = replace(row, columns=position[columns[free]], coefficients=row.coefficients[free])
+        rows.append(replace(rest, lower=row.lower - shift, upper=row.upper - shift))
+    return SubMip(with_rows(model, rows), kept, template, sub.original_columns)
+
+
+def _rows_can_hold(model: Model, original: Model, restriction: Restriction) -> bool:
+    """Judge rows with no free column left on the scale of their original sides, as the gate will."""
+    empty = np.diff(model.matrix.indptr) == 0
+    empty[model.indicators.rows] = False
+    lower = np.append(original.row_lower, np.zeros(len(restriction.rows)))[empty]
+    upper = np.append(original.row_upper, np.zeros(len(restriction.rows)))[empty]
+    short = model.row_lower[empty] > FEASIBILITY * np.clip(np.abs(lower), 1.0, 1e30)
+    over = model.row_upper[empty] < -FEASIBILITY * np.clip(np.abs(upper), 1.0, 1e30)
+    return not (short.any() or over.any() or (model.row_lower > model.row_upper).any())
+
+
+def _drop_redundant_rows(sub: SubMip) -> SubMip:
+    model, indicators = sub.model, sub.model.indicators
+    least, greatest = activity_range(model, model.lower, model.upper)
+    needed = (least < model.row_lower - 1e-10) | (greatest > model.row_upper + 1e-10)
+    binds = needed & (np.diff(model.matrix.indptr) > 0)
+    binds[indicators.rows] = needed[indicators.rows]  # an empty one can still forbid a value of its switch
+    if binds.all():
+        return sub
+    rows, remain = np.flatnonzero(binds), binds[indicators.rows]
+    renumbered = np.searchsorted(rows, indicators.rows[remain])
+    smaller = replace(
+        model,
+        matrix=model.matrix[rows],
+        row_lower=model.row_lower[rows],
+        row_upper=model.row_upper[rows],
+        indicators=Indicators(renumbered, indicators.switches[remain], indicators.values[remain]),
+    )
+    return replace(sub, model=smaller)
+
+
+def _settle_empty_columns(model: Model) -> tuple[Floats, Floats]:
+    """Fix each column that is in no row at its cheapest value, if that is finite."""
+    empty = np.bincount(model.matrix.indices, minlength=model.columns) == 0
+    empty[model.indicators.switches] = False
+    costless = np.clip(0.0, model.lower, model.upper)
+    cheapest = np.where(model.cost > 0, model.lower, np.where(model.cost < 0, model.upper, costless))
+    settled = empty & np.isfinite(cheapest)
+    return np.where(settled, cheapest, model.lower), np.where(settled, cheapest, model.upper)

@@ -1,0 +1,92 @@
+"""Executors: where sub-MIPs are solved."""
+
+from __future__ import annotations
+
+import itertools
+from dataclasses import dataclass
+from typing import Protocol
+
+from lnsflow.hooks import hookimpl
+from lnsflow.model.model import Floats, Model
+from lnsflow.search.processes import Processes
+from lnsflow.search.task import Message, Task
+from lnsflow.search.work import Link, perform
+
+
+class Workers(Protocol):
+    """The workers of one search. At most `capacity` tasks run at once; paused and waiting ones do not count."""
+
+    capacity: int
+
+    def submit(self, task: Task) -> int:
+        """Start a task, and return the ticket that its messages carry."""
+
+    def poll(self, timeout: float) -> list[tuple[int, Message]]:
+        """The messages that have come, waiting up to `timeout` for the first. A lost task ends in a failed outcome."""
+
+    def pause(self, ticket: int) -> None:
+        """Stop a resumable task where it stands."""
+
+    def resume(self, ticket: int) -> None:
+        """Let a paused or waiting task go on."""
+
+    def cancel(self, ticket: int) -> None:
+        """End a task; no more of its messages come."""
+
+    def share(self, values: Floats) -> None:
+        """Offer a new best solution to the running solvers."""
+
+    def close(self) -> None:
+        """End every task and worker."""
+
+
+class Executor(Protocol):
+    """Starts the workers of a search on `model`, for the `workers` cores that the user grants."""
+
+    def __call__(self, model: Model, workers: int) -> Workers: ...
+
+
+@dataclass
+class Local:
+    """Processes on this machine, which share the model's memory. A crash or a hang costs only its move."""
+
+    def __call__(self, model: Model, workers: int) -> Workers:
+        return Processes(model, workers)
+
+
+@dataclass
+class Inline:
+    """The search's own process, one sub-MIP at a time, for debuggers and profilers. Nothing can pause or interrupt a
+    solver here, so it suits no strategy with a `slice` or a tree.
+    """
+
+    def __call__(self, model: Model, workers: int) -> Workers:
+        return _InlineWorkers(model)
+
+
+class _InlineWorkers:
+    capacity = 1
+
+    def __init__(self, model: Model) -> None:
+        self._model, self._tickets = model, itertools.count()
+        self._messages: list[tuple[int, Message]] = []
+
+    def submit(self, task: Task) -> int:
+        ticket = next(self._tickets)
+        link = Link(lambda message: self._messages.append((ticket, message)))
+        link.send(perform(self._model, task, link))
+        return ticket
+
+    def poll(self, timeout: float) -> list[tuple[int, Message]]:
+        messages, self._messages = self._messages, []
+        return messages
+
+    def _nothing_runs(self, *_: object) -> None:
+        """Each task has ended by the time that `submit` returns."""
+
+    pause = resume = cancel = share = close = _nothing_runs
+
+
+@hookimpl
+def lnsflow_executors() -> dict[str, type]:
+    return {"local": Local, "inline": Inline}

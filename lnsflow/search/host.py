@@ -1,0 +1,47 @@
+"""Hosts: what drives a phase's moves."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from lnsflow.hooks import hookimpl
+from lnsflow.solvers.protocol import Solver
+from lnsflow.stages.state import State
+
+
+class Driver(Protocol):
+    """What a host can do with its phase."""
+
+    @property
+    def state(self) -> State: ...
+
+    def over(self) -> bool:
+        """Whether the time is up, the model is solved, or a stopping rule holds."""
+
+    def run_moves(self, count: int | None = None) -> int:
+        """Run moves until the phase is over, none applies, or `count` have run. Returns how many ran."""
+
+    def advance(self, name: str, solver: Solver) -> bool:
+        """Run `solver` on the whole model as the move `name`, from where it last stood, until it calls
+        `channel.wait()`. False if it has ended instead, or the phase is over.
+        """
+
+
+class Host(Protocol):
+    """Runs a phase, in the search's process."""
+
+    def __call__(self, driver: Driver) -> None: ...
+
+
+@dataclass
+class Loop:
+    """Runs one move after another, on every worker."""
+
+    def __call__(self, driver: Driver) -> None:
+        driver.run_moves()
+
+
+@hookimpl
+def lnsflow_hosts() -> dict[str, type]:
+    return {"loop": Loop}

@@ -1,0 +1,131 @@
+"""Turns plans into tasks with the right limits, and remembers across phases what need not be solved again."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections import Counter
+from collections.abc import Callable, Collection
+from dataclasses import replace
+
+from numpy.random import Generator
+
+from lnsflow.search.dispatch import Dispatcher, Flight
+from lnsflow.search.ledger import Ledger
+from lnsflow.search.task import Task
+from lnsflow.solvers.protocol import Outcome, Status
+from lnsflow.stages.plan import Arm, Plan
+
+Land = Callable[[Flight, Outcome], None]
+
+_LIVE_SECONDS = 3.0
+"""A solve that may take longer than this reports its solutions as it finds them."""
+_MARGIN = 0.05
+"""A solver that reports only at its end is told to end this long before the time limit."""
+_NOMINAL_SECONDS = 0.1
+"""What a move with no time limit counts as in a deterministic run."""
+
+
+class Launcher:
+    def __init__(self, dispatcher: Dispatcher, ledger: Ledger) -> None:
+        self.dispatcher, self._ledger = dispatcher, ledger
+        self._deterministic = ledger.settings.deterministic
+        self.capacity = 1 if self._deterministic else dispatcher.workers.capacity
+        self._floors: dict[bytes, float] = {}
+        self._digests: dict[Flight, bytes] = {}
+        self._completed: set[str] = set()
+        self._restarts: Counter[str] = Counter()
+        self._used: Counter[Flight] = Counter()
+
+    @property
+    def may_stop(self) -> bool:
+        """In a deterministic run, stopping rules are asked only between moves."""
+        return not (self._deterministic and self.dispatcher.running)
+
+    def flight_for(self, plan: Plan, land: Land, rng: Generator, began: float, turn: float | None = None) -> Flight:
+        """`turn` is the move's slice. A deterministic run cannot pause by the clock: it restarts with twice the work."""
+        model, limits = self._ledger.state.model, plan.limits
+        resumable = plan.arm.resumable and not (self._deterministic and turn)
+        left = max(self._ledger.settings.time_limit - self._ledger.seconds() - _MARGIN, 0.01)
+        unlimited = limits.nodes is None and limits.stall_nodes is None and limits.solutions != 1
+        live = resumable or (unlimited and (limits.seconds is None or limits.seconds > _LIVE_SECONDS))
+        if self._deterministic:
+            seconds = turn * 2 ** self._restarts[plan.arm.move] if turn else limits.seconds
+            limits = replace(limits, seconds=seconds, deterministic=True)
+        else:  # a paused solver's clock runs on, so the coordinator keeps its time
+            limits = replace(limits, seconds=None if resumable else min(limits.seconds or math.inf, left))
+        restriction = plan.restriction & plan.extra
+        task = Task(
+            plan.arm.solver, restriction, limits, plan.cutoff, plan.hint, int(rng.integers(2**30)), live, resumable
+        )
+        exact_extra = plan.extra_is_exact or plan.extra.keeps_all_of(model)
+        exhaustive = exact_extra and plan.restriction.keeps_all_of(model) and restriction.keeps_objective
+        return Flight(plan, task, land, exhaustive, self._ledger.state.best, began=began)
+
+    def known_outcome(self, flight: Flight) -> Outcome | None:
+        """The outcome of a sub-MIP that is already proved to hold nothing under this cutoff."""
+        task = flight.task
+        if task.resumable or not task.restriction.keeps_objective:
+            return None
+        digest = task.restriction.digest()
+        if self._floors.get(digest, -math.inf) >= task.cutoff:
+            return Outcome(Status.INFEASIBLE, bound=task.cutoff, finished=True)
+        self._digests[flight] = digest
+        return None
+
+    def start(self, flight: Flight, arm: Arm, land: Land, turn: float | None) -> None:
+        """`arm` and `land` are those of the present phase, which may have taken the flight over from an earlier one."""
+        flight.plan.arm, flight.land = arm, land
+        if flight.ticket >= 0:
+            flight.began = time.monotonic()
+        seconds = flight.task.limits.seconds
+        if self._deterministic:
+            allowed = math.inf
+        elif flight.task.resumable:
+            allowed = min(turn or math.inf, (flight.plan.limits.seconds or math.inf) - self._used[flight])
+        else:
+            allowed = 2 * (seconds or math.inf) + 1.5 + 2e-6 * self._ledger.state.model.matrix.nnz
+        self.dispatcher.start(flight, allowed)
+        arm.running += 1
+
+    def charge(self, flight: Flight, outcome: Outcome) -> float:
+        """Count a turn's time against its arm, and return it."""
+        seconds, arm = time.monotonic() - flight.began, flight.plan.arm
+        if self._deterministic:
+            seconds = (flight.task.limits.seconds or _NOMINAL_SECONDS) * (0.3 if outcome.finished else 1.0)
+            self._ledger.state.elapsed += seconds
+        arm.calls += 1
+        arm.seconds += seconds
+        return seconds
+
+    def landed(self, flight: Flight, outcome: Outcome) -> None:
+        arm = flight.plan.arm
+        arm.running -= 1
+        digest = self._digests.pop(flight, None)
+        if digest is not None and outcome.proved:
+            is_empty = outcome.status is Status.INFEASIBLE
+            self._floors[digest] = outcome.bound if is_empty else math.nextafter(outcome.bound, -math.inf)
+        if not arm.resumable:
+            return
+        self._used[flight] += time.monotonic() - flight.began  # type: ignore[assignment]
+        if not flight.done and self._used[flight] >= (flight.plan.limits.seconds or math.inf):
+            self.dispatcher.cancel(flight)
+        if flight.done:
+            self._restarts[arm.move] += 1
+            if outcome.error is None and (outcome.finished or flight.task.resumable):
+                self._completed.add(arm.move)
+
+    def paused_flight(self, move: str) -> Flight | None:
+        return next((flight for flight in self.dispatcher.paused.values() if flight.plan.arm.move == move), None)
+
+    def is_under_way_or_done(self, move: str) -> bool:
+        """A resumable move is one solve, whichever phases resume it."""
+        return move in self._completed or any(each.plan.arm.move == move for each in self.dispatcher.running.values())
+
+    def keep_only(self, moves: Collection[str]) -> None:
+        """As a phase begins, end what earlier ones left: all but short solves, and resumable moves that it names too."""
+        for flight in [*self.dispatcher.running.values(), *self.dispatcher.paused.values()]:
+            task, plan = flight.task, flight.plan
+            if plan.arm.move not in moves if task.resumable else task.live or plan.limits.seconds is None:
+                self.dispatcher.cancel(flight)
+                self._completed.discard(plan.arm.move)

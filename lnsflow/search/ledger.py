@@ -1,0 +1,177 @@
+"""What a search has established: checked solutions and proved bounds."""
+
+from __future__ import annotations
+
+import time
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from lnsflow.errors import blame
+from lnsflow.model.check import FEASIBILITY, Violation, row_excess, snap
+from lnsflow.model.formulation import Formulation, objective_step
+from lnsflow.model.gate import admit
+from lnsflow.model.model import Floats
+from lnsflow.model.reduction import row_scales
+from lnsflow.model.solution import Solution, relative_gap, tolerance
+from lnsflow.search.events import Improvement, Listener, MoveRecord
+from lnsflow.search.result import MoveStatistics, Result
+from lnsflow.search.settings import Settings
+from lnsflow.stages.protocols import Pool
+from lnsflow.stages.state import State
+
+
+class Ledger:
+    """Everything that is stored or reported passes through here, and every solution through the gate."""
+
+    def __init__(self, formulation: Formulation, pool: Pool, settings: Settings, listeners: Sequence[Listener]) -> None:
+        model = formulation.model
+        self.formulation, self.settings, self.listeners = formulation, settings, listeners
+        self.state = State(model, settings.time_limit, formulation.sign, objective_step(model))
+        self.unbounded = False
+        self.error: str | None = None
+        self._pool = pool
+        self._bounds: dict[str, float] = {}
+        self._start_objective: float | None = None
+        self._statistics: defaultdict[tuple[str, str], MoveStatistics] = defaultdict(MoveStatistics)
+        self._warnings: set[str] = set()
+
+    def seconds(self) -> float:
+        return time.monotonic() - self.settings.began
+
+    @property
+    def settled(self) -> bool:
+        """Whether the model is proved optimal, infeasible or unbounded."""
+        best, bound = self.state.best, self.state.bound
+        if best is None:
+            return bound == np.inf
+        return self.unbounded or bound >= best.objective - tolerance(best.objective)
+
+    def take_start(self, start: Floats) -> None:
+        """Values left out are zero if that is feasible, as in most solution files. Otherwise they are open."""
+        filled = np.nan_to_num(start, nan=0.0)
+        verdict = self.offer(filled, "start")
+        if isinstance(verdict, Solution):
+            self._start_objective = self.state.sign * verdict.objective
+            return
+        if missing := int(np.isnan(start).sum()):
+            self.warn(f"the start leaves out {missing} variables, and with zeros for them {verdict}; completing it")
+        else:
+            self.warn(f"the start is infeasible: {verdict}; repairing it")
+        self.state.start = self.formulation.lift(start)
+        self.offer_near(self.formulation.lift(filled))
+
+    def offer(self, values: Floats, source: str) -> Solution | Violation:
+        """Check a point, and if it is a solution, keep it as the best or in the pool where it earns that."""
+        solution, state = admit(self.formulation, values, source), self.state
+        if isinstance(solution, Violation):
+            return solution
+        if state.best is None or solution.objective < state.best.objective - 1e-3 * tolerance(solution.objective):
+            self._improve(solution)
+        with blame(self._pool):
+            members = tuple(self._pool(state.pool, solution, state))
+            if not all(member is solution or member in state.pool for member in members):
+                raise ValueError("it kept something that it was not offered")
+        state.pool = tuple(sorted(members, key=lambda member: member.objective))
+        return solution
+
+    def _improve(self, solution: Solution) -> None:
+        state = self.state
+        if state.best is None or solution.objective <= state.better_than(state.best.objective):
+            state.improved_at, state.stalled_moves = state.elapsed, 0
+        state.best = state.current = solution
+        for source, bound in list(self._bounds.items()):
+            self._distrust_if_refuted(source, bound)
+        state.bound = max(self._bounds.values(), default=-np.inf)
+        values = solution.values[: self.formulation.original.columns]
+        news = Improvement(self.seconds(), self._reported(solution.objective), self._bound(), solution.source, values)
+        for listener in self.listeners:
+            listener.improved(news)
+
+    def offer_near(self, values: Floats) -> float:
+        """Keep an infeasible point if it is the least infeasible. Returns by how much it is less so than the last."""
+        state, model = self.state, self.state.model
+        if state.best is not None or values.shape != (model.columns,) or not np.isfinite(values).all():
+            return 0.0
+        point = snap(model, values)
+        activity = model.matrix @ point
+        outside = np.maximum(model.row_lower - activity, activity - model.row_upper) / row_scales(model)
+        violation = float(outside[row_excess(model, point) > FEASIBILITY].sum())
+        before = violation if state.closest is None else state.closest.objective
+        if violation <= before:
+            state.closest = Solution(point, violation)
+        return max(0.0, before - violation)
+
+    def prove(self, bound: float, source: str) -> None:
+        """Take a lower bound on the whole model; infinity proves it infeasible."""
+        bound, state = self._rounded(bound), self.state
+        if not bound > self._bounds.get(source, -np.inf):
+            return
+        self._bounds[source] = bound
+        self._distrust_if_refuted(source, bound)
+        before, state.bound = state.bound, max(self._bounds.values(), default=-np.inf)
+        if state.bound != before and (reported := self._bound()) is not None:
+            for listener in self.listeners:
+                listener.bounded(self.seconds(), reported)
+
+    def _rounded(self, bound: float) -> float:
+        """The least objective that a solution can have at or above `bound`."""
+        state = self.state
+        if not state.step or not np.isfinite(bound):
+            return bound
+        model = state.model
+        origin = model.objective(np.where(model.lower == model.upper, model.lower, 0.0))
+        steps = np.ceil((bound - origin - min(tolerance(bound), 0.25 * state.step)) / state.step)
+        return float(origin + steps * state.step)
+
+    def _distrust_if_refuted(self, source: str, bound: float) -> None:
+        best = self.state.best
+        if best is not None and bound > best.objective + 10 * tolerance(best.objective):
+            self._bounds[source] = -np.inf
+            self.warn(f"a checked solution refutes a bound from {source}, so that bound is dropped")
+
+    def record(self, record: MoveRecord) -> None:
+        self._statistics[record.phase, record.move].add(record)
+        for listener in self.listeners:
+            listener.moved(record)
+
+    def warn(self, message: str) -> None:
+        if message not in self._warnings:
+            self._warnings.add(message)
+            for listener in self.listeners:
+                listener.warned(message)
+
+    def _reported(self, objective: float) -> float:
+        return self.state.sign * objective + 0.0
+
+    def _bound(self) -> float | None:
+        best, bound = self.state.best, self.state.bound
+        if self.unbounded or not np.isfinite(bound):
+            return None
+        return self._reported(bound if best is None else min(bound, best.objective))
+
+    def result(self, interrupted: bool) -> Result:
+        best, original, bound = self.state.best, self.formulation.original, self._bound()
+        common = {
+            "seconds": self.seconds(),
+            "moves": dict(self._statistics),
+            "interrupted": interrupted,
+            "error": self.error,
+        }
+        if best is None:
+            return Result("infeasible" if self.settled else "unknown", bound=bound, **common)  # type: ignore[arg-type]
+        objective = self._reported(best.objective)
+        kept = (best, *(each for each in self.state.pool if not np.array_equal(each.values, best.values)))
+        return Result(
+            "unbounded" if self.unbounded else "optimal" if self.settled else "feasible",
+            objective,
+            bound,
+            None if bound is None else relative_gap(objective, bound),
+            self._start_objective,
+            values=dict(zip(original.names, best.values.tolist(), strict=False)),
+            pool=tuple(
+                Solution(each.values[: original.columns], self._reported(each.objective), each.source) for each in kept
+            ),
+            **common,  # type: ignore[arg-type]
+        )

@@ -1,0 +1,18 @@
+"""What a search needs besides a model and a strategy."""
+
+import time
+from dataclasses import dataclass, field
+
+from lnsflow.search.executor import Executor, Local
+
+
+@dataclass(frozen=True)
+class Settings:
+    """`time_limit` counts from `began`, a reading of `time.monotonic()`."""
+
+    time_limit: float = 60.0
+    workers: int = 1
+    seed: int = 0
+    deterministic: bool = False
+    began: float = field(default_factory=time.monotonic)
+    executor: Executor = field(default_factory=Local)

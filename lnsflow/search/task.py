@@ -1,0 +1,45 @@
+"""What passes between the coordinator and a worker."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lnsflow.model.model import Floats
+from lnsflow.model.restriction import Restriction
+from lnsflow.model.solution import Relaxation
+from lnsflow.solvers.protocol import Limits, Outcome, Solver
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """A sub-MIP to reduce and solve. Points here and in messages are in the columns of the whole model."""
+
+    solver: Solver
+    restriction: Restriction
+    limits: Limits
+    cutoff: float = np.inf
+    hint: Floats | None = None
+    seed: int = 0
+    live: bool = False
+    """It runs long and reports as it goes."""
+    resumable: bool = False
+    """It may be paused, or may ask to wait."""
+
+
+@dataclass(frozen=True, eq=False)
+class Found:
+    values: Floats
+
+
+@dataclass(frozen=True)
+class Bounded:
+    value: float
+
+
+@dataclass(frozen=True)
+class Waiting:
+    """The solver stands still until it is resumed."""
+
+
+Message = Found | Bounded | Relaxation | Waiting | Outcome
+"""An `Outcome` is a task's last message."""

@@ -1,0 +1,97 @@
+"""HiGHS, through highspy: the copy inside OR-Tools crashes on hints and returns nothing at a limit."""
+
+import time
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from lnsflow.hooks import hookimpl
+from lnsflow.model.model import Floats
+from lnsflow.parameters import param
+from lnsflow.solvers.answers import GAP, clock_and_nodes, conclude, model_under_cutoff, refuse_indicators, usable_hint
+from lnsflow.solvers.highs_model import load, status_of
+from lnsflow.solvers.protocol import Backend, Job, Outcome
+
+_LEAN = {
+    "mip_detect_symmetry": False,
+    "mip_allow_restart": False,
+    "mip_pscost_minreliable": 0,
+    "mip_heuristic_run_feasibility_jump": False,
+}
+
+
+@dataclass
+class Highs(Backend):
+    """HiGHS's branch and cut. In a long solve it takes up the search's new solutions."""
+
+    lean: bool = param(False, "Skip what rarely pays in a short solve: symmetry, restarts and strong branching")
+
+    def __call__(self, job: Job) -> Outcome:
+        refuse_indicators(job.model, "HiGHS")
+        hint = usable_hint(job)
+        mixed = bool(job.model.integer.any())
+        seconds, nodes = clock_and_nodes(job.limits)
+        limits = {
+            "time_limit": seconds,
+            "mip_max_nodes": nodes,
+            "mip_max_stall_nodes": job.limits.stall_nodes,
+            "mip_max_improving_sols": job.limits.solutions,
+        }
+        options: dict[str, Any] = {"random_seed": job.seed, "mip_rel_gap": GAP, "mip_abs_gap": GAP}
+        options |= {name: value for name, value in limits.items() if value is not None}
+        model = job.model
+        if job.limits.solutions is not None:  # `objective_bound` only prunes, so worse solutions would count
+            model = model_under_cutoff(job, None)
+        elif mixed and np.isfinite(job.cutoff):
+            options["objective_bound"] = job.cutoff
+        highs = load(model, options | (_LEAN if self.lean else {}) | self.parameters)
+        if hint is not None and mixed:
+            highs.setSolution(hint.size, np.arange(hint.size, dtype=np.int32), hint)
+        if job.live:
+            _stream(highs, job)
+        began = time.perf_counter()
+        highs.run()
+        spent = time.perf_counter() - began
+        status, info = status_of(highs), highs.getInfo()
+        points: list[Floats] = [np.array(highs.getSolution().col_value)] if info.primal_solution_status == 2 else []
+        return conclude(
+            job,
+            points,
+            spent,
+            proved=status in ("kOptimal", "kInfeasible") and not _stops_at_a_gap(self.parameters),
+            finished=status in ("kOptimal", "kInfeasible"),
+            bound=info.mip_dual_bound if mixed and info.mip_node_count > 0 else -np.inf,
+            unbounded=status in ("kUnbounded", "kUnboundedOrInfeasible"),
+        )
+
+
+def _stops_at_a_gap(parameters: dict[str, Any]) -> bool:
+    """HiGHS says optimal on reaching any gap or bound that the user set."""
+    return any(name in parameters for name in ("mip_rel_gap", "mip_abs_gap", "objective_bound"))
+
+
+def _stream(highs: Any, job: Job) -> None:
+    from highspy.cb import HighsCallbackType as Kind
+
+    reported = -np.inf
+
+    def hear(kind: int, message: str, out: Any, into: Any, data: None) -> None:
+        nonlocal reported
+        if kind == int(Kind.kCallbackMipImprovingSolution):
+            job.channel.solution(np.array(out.mip_solution))
+        elif kind == int(Kind.kCallbackMipUserSolution):
+            if (incumbent := job.channel.incumbent()) is not None:
+                into.setSolution(incumbent)
+        elif reported < out.mip_dual_bound < np.inf:
+            reported = out.mip_dual_bound
+            job.channel.bound(min(reported, job.cutoff))
+
+    highs.setCallback(hear, None)
+    for kind in (Kind.kCallbackMipImprovingSolution, Kind.kCallbackMipUserSolution, Kind.kCallbackMipInterrupt):
+        highs.startCallback(kind)
+
+
+@hookimpl
+def lnsflow_solvers() -> dict[str, type]:
+    return {"highs": Highs}

@@ -1,0 +1,149 @@
+"""The LP relaxation, by HiGHS."""
+
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+import numpy as np
+
+from lnsflow.hooks import hookimpl
+from lnsflow.model.check import INTEGRALITY, find_violation, snap
+from lnsflow.model.model import Floats, Model
+from lnsflow.model.reduction import reduce
+from lnsflow.model.restriction import Restriction
+from lnsflow.model.solution import Relaxation
+from lnsflow.parameters import param
+from lnsflow.solvers.answers import conclude
+from lnsflow.solvers.highs_model import load, set_options, status_of
+from lnsflow.solvers.protocol import Backend, Job, Outcome
+
+Method = Literal["auto", "simplex", "ipm"]
+_NO_LIMIT = 2**31 - 1
+
+
+class LinearProgram:
+    """An LP that is solved again and again under other bounds or costs, each time from its last basis."""
+
+    def __init__(self, model: Model, seconds: float | None = None, options: Mapping[str, Any] | None = None) -> None:
+        limit = {} if seconds is None else {"time_limit": seconds}  # HiGHS counts it over all solves
+        self._highs = load(model, limit | dict(options or {}), relaxed=True)
+        self._model, self._lower, self._upper = model, model.lower, model.upper
+        self.seconds = 0.0
+        self.iterations = 0
+
+    @property
+    def infeasible(self) -> bool:
+        return status_of(self._highs) == "kInfeasible"
+
+    @property
+    def maybe_unbounded(self) -> bool:
+        return status_of(self._highs) in ("kUnbounded", "kUnboundedOrInfeasible")
+
+    def solve_root(self, method: Method = "auto") -> Relaxation | None:
+        """`auto` gives the simplex method a short try, and leaves what resists it to the interior point method."""
+        if method != "ipm":
+            tries = _NO_LIMIT if method == "simplex" else 1000 + int(1e8 / (self._model.matrix.nnz + 20_000))
+            relaxation = self.solve(tries)
+            if status_of(self._highs) != "kIterationLimit":
+                return relaxation
+            self._highs.clearSolver()
+        set_options(self._highs, {"solver": "ipm"})
+        relaxation = self.solve()
+        set_options(self._highs, {"solver": "simplex"})
+        return relaxation
+
+    def solve(self, iterations: int = _NO_LIMIT) -> Relaxation | None:
+        """The optimum, or None if there is none or a limit was reached."""
+        self._highs.setOptionValue("simplex_iteration_limit", iterations)
+        began = time.perf_counter()
+        self._highs.run()
+        self.seconds += time.perf_counter() - began
+        info = self._highs.getInfo()
+        self.iterations += max(0, info.simplex_iteration_count)
+        if status_of(self._highs) != "kOptimal":
+            return None
+        solution = self._highs.getSolution()
+        return Relaxation(np.array(solution.col_value), info.objective_function_value, np.array(solution.col_dual))
+
+    def set_bounds(self, lower: Floats, upper: Floats) -> None:
+        changed = np.flatnonzero((lower != self._lower) | (upper != self._upper)).astype(np.int32)
+        self._highs.changeColsBounds(changed.size, changed, lower[changed], upper[changed])
+        self._lower, self._upper = lower.copy(), upper.copy()
+
+    def set_cost(self, cost: Floats) -> None:
+        self._highs.changeColsCost(cost.size, np.arange(cost.size, dtype=np.int32), cost)
+
+    def basis(self) -> Any:
+        return self._highs.getBasis()
+
+    def set_basis(self, basis: Any) -> None:
+        self._highs.setBasis(basis)
+
+
+def integral_point(model: Model, values: Floats) -> Floats | None:
+    """An LP solution as a solution of the MIP, if it is one."""
+    if (np.abs(values - np.round(values))[model.integer] > INTEGRALITY).any():
+        return None
+    point = snap(model, values)
+    return point if find_violation(model, point) is None else None
+
+
+def complete(model: Model, values: Floats, seconds: float | None = None) -> Floats | None:
+    """The best solution with the rounded integer values of `values`; None if none is found."""
+    point = snap(model, values)
+    sub = reduce(model, Restriction.fix(model.integer, point[model.integer]))
+    if sub is None:
+        return None
+    if not sub.model.columns:
+        return integral_point(model, sub.expand(np.empty(0)))
+    relaxation = LinearProgram(sub.model, seconds).solve()
+    return None if relaxation is None else integral_point(model, sub.expand(relaxation.values))
+
+
+def has_improving_ray(model: Model, solution: Floats) -> bool:
+    """Whether the objective falls without end from `solution`. For rational data that proves the MIP unbounded."""
+    indicators = model.indicators
+    holds = np.ones(model.rows, dtype=bool)
+    holds[indicators.rows[np.round(solution[indicators.switches]) != indicators.values]] = False
+    cone = Model(
+        model.cost / max(np.abs(model.cost).max(initial=0.0), 1e-300),
+        model.matrix,
+        np.where(holds & np.isfinite(model.row_lower), 0.0, -np.inf),
+        np.where(holds & np.isfinite(model.row_upper), 0.0, np.inf),
+        np.where(np.isfinite(model.lower), 0.0, -1.0),
+        np.where(np.isfinite(model.upper), 0.0, 1.0),
+        model.integer,
+    )
+    tight = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}
+    ray = LinearProgram(cone, options=tight).solve()
+    return ray is not None and ray.objective < -1e-9
+
+
+def relaxed_outcome(job: Job, lp: LinearProgram, root: Relaxation | None, points: list[Floats]) -> Outcome:
+    """The outcome of a method that began with the LP optimum `root` and went on to find `points`."""
+    if root is None:
+        return conclude(job, [], lp.seconds, proved=lp.infeasible, unbounded=lp.maybe_unbounded)
+    exact = integral_point(job.model, root.values)
+    proved = exact is not None or root.objective > job.cutoff
+    points = points if exact is None else [exact]
+    outcome = conclude(job, points, lp.seconds, proved=proved, finished=True, bound=root.objective)
+    return replace(outcome, relaxation=root)
+
+
+@dataclass
+class Lp(Backend):
+    """Solves the LP relaxation. On the whole model that gives the search a bound, an LP solution and reduced costs."""
+
+    method: Method = param("auto", "`auto` tries the simplex method briefly, then the interior point method")
+
+    refused_limits = ("nodes", "stall_nodes")
+
+    def __call__(self, job: Job) -> Outcome:
+        lp = LinearProgram(job.model, None if job.limits.deterministic else job.limits.seconds, self.parameters)
+        return relaxed_outcome(job, lp, lp.solve_root(self.method), [])
+
+
+@hookimpl
+def lnsflow_solvers() -> dict[str, type]:
+    return {"lp": Lp}

@@ -1,0 +1,73 @@
+"""SCIP: through OR-Tools' MPSolver for sub-MIPs, and through PySCIPOpt where it must report while it runs."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from lnsflow.hooks import hookimpl
+from lnsflow.parameters import param
+from lnsflow.solvers.answers import GAP, clock_and_nodes
+from lnsflow.solvers.mpsolver import solve_with
+from lnsflow.solvers.protocol import Backend, Job, Limits, Outcome, RawParameters
+
+_LEAN: RawParameters = {
+    "misc/usesymmetry": 0,
+    "presolving/maxrestarts": 0,
+    "estimation/restarts/restartpolicy": "n",
+    "propagating/probing/maxprerounds": 0,
+    "branching/pscost/priority": 100_000,
+    "separating/maxroundsroot": 5,
+    "separating/maxrounds": 0,
+    "presolving/sparsify/maxrounds": 0,
+    "presolving/dualsparsify/maxrounds": 0,
+    "constraints/components/maxprerounds": 0,
+    "heuristics/alns/freq": -1,
+}
+
+
+@dataclass
+class Scip(Backend):
+    """SCIP's branch and cut. It is the one solver that takes indicator rows with no bounds."""
+
+    lean: bool = param(False, "Skip what rarely pays in a short solve: symmetry, restarts, probing, strong branching")
+    interface: Literal["auto", "mpsolver", "pyscipopt"] = param(
+        "auto", "`auto` is MPSolver, but PySCIPOpt for long solves, as only that reports solutions as they are found"
+    )
+
+    def __call__(self, job: Job) -> Outcome:
+        if len(job.model.indicators) or self.interface == "pyscipopt" or (self.interface == "auto" and job.live):
+            from lnsflow.solvers.scip_session import ScipSession
+
+            return ScipSession(job, self.settings(job.limits, job.seed)).solve()
+        lines = (f"{name} = {_spell(value)}" for name, value in self.settings(job.limits, job.seed).items())
+        return solve_with("scip", job, None, "\n".join(lines), closes_gap=self.closes_gap)
+
+    @property
+    def closes_gap(self) -> bool:
+        return not {"limits/gap", "limits/absgap"} & self.parameters.keys()
+
+    def settings(self, limits: Limits, seed: int) -> RawParameters:
+        """All of SCIP's parameters for one call."""
+        seconds, nodes = clock_and_nodes(limits)
+        settings = {
+            "limits/time": seconds,
+            "limits/totalnodes": nodes,
+            "limits/stallnodes": limits.stall_nodes,
+            "limits/bestsol": limits.solutions,
+            "limits/gap": GAP,
+            "numerics/feastol": 1e-6,
+            "randomization/randomseedshift": seed,
+            "misc/catchctrlc": False,
+        }
+        given = {name: value for name, value in settings.items() if value is not None}
+        return given | (_LEAN if self.lean else {}) | self.parameters
+
+
+def _spell(value: Any) -> str:
+    if isinstance(value, bool):
+        return str(value).upper()
+    return f'"{value}"' if isinstance(value, str) and len(value) > 1 else str(value)
+
+
+@hookimpl
+def lnsflow_solvers() -> dict[str, type]:
+    return {"scip": Scip}

@@ -1,0 +1,136 @@
+"""One solve by PySCIPOpt, with solutions, bounds and LP solutions passed both ways while it runs."""
+
+import time
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from lnsflow.model.model import Floats, Model
+from lnsflow.model.solution import Relaxation
+from lnsflow.solvers.answers import GAP, UnsupportedError, conclude, usable_hint
+from lnsflow.solvers.protocol import Job, Outcome, RawParameters
+
+
+class ScipSession:
+    """`scip` is the PySCIPOpt model and `variables` its original variables, for callers that add plugins to it."""
+
+    def __init__(self, job: Job, settings: RawParameters) -> None:
+        import pyscipopt
+
+        self.job = job
+        self.scip = pyscipopt.Model()
+        self.scip.hideOutput()
+        for name, value in settings.items():
+            try:
+                self.scip.setParam(name, value)
+            except (KeyError, ValueError, TypeError):
+                raise UnsupportedError(f"SCIP has no parameter {name!r} that takes the value {value!r}") from None
+        self.variables = _load(self.scip, job.model)
+        self._bound = -np.inf
+        if np.isfinite(job.cutoff):
+            self.scip.setObjlimit(job.cutoff + 1e-9 * max(1.0, abs(job.cutoff)))  # SCIP's limit is strict
+        if (hint := usable_hint(job)) is not None:
+            self.scip.addSol(self._solution_of(hint))
+        if job.live:
+            events, timing = pyscipopt.SCIP_EVENTTYPE, pyscipopt.SCIP_HEURTIMING
+            self.scip.attachEventHandlerCallback(self._hear_solution, [events.BESTSOLFOUND], "solutions")
+            self.add_heuristic("exchange", self._exchange, timing.BEFORENODE | timing.DURINGLPLOOP)
+
+    def add_heuristic(self, name: str, call: Callable[[], bool], timing: int) -> None:
+        """Have SCIP call `call` at `timing`, a `SCIP_HEURTIMING`; it returns whether it added a solution."""
+        from pyscipopt import SCIP_RESULT, Heur
+
+        class Callback(Heur):
+            def heurexec(self, heurtiming: int, nodeinfeasible: bool) -> dict[str, Any]:
+                return {"result": SCIP_RESULT.FOUNDSOL if call() else SCIP_RESULT.DIDNOTFIND}
+
+        self.scip.includeHeur(Callback(), name, name, "L", priority=1_000_000, freq=1, timingmask=timing)
+
+    def values(self, solution: Any = None) -> Floats:
+        """A solution of SCIP's, or with None the current LP solution, in the original variables."""
+        if solution is None:
+            solution = self.scip.createSol(initlp=True)
+            values = self.values(solution)
+            self.scip.freeSol(solution)
+            return values
+        return np.array([solution[variable] for variable in self.variables])
+
+    def node_relaxation(self) -> Relaxation | None:
+        """The current node's LP solution, if its LP is solved."""
+        from pyscipopt import SCIP_LPSOLSTAT
+
+        if self.scip.getLPSolstat() != SCIP_LPSOLSTAT.OPTIMAL:
+            return None
+        values = self.values()
+        return Relaxation(values, self.job.model.objective(values))
+
+    def take_incumbent(self) -> bool:
+        """Give SCIP the search's best solution if it is new. SCIP maps it into its presolved variables."""
+        incumbent = self.job.channel.incumbent()
+        if incumbent is None or self.job.model.objective(incumbent) >= self.scip.getPrimalbound():
+            return False
+        return bool(self.scip.trySol(self._solution_of(incumbent), printreason=False))
+
+    def solve(self) -> Outcome:
+        scip, began = self.scip, time.perf_counter()
+        scip.optimize()
+        spent, status = time.perf_counter() - began, scip.getStatus()
+        unbounded = status in ("unbounded", "inforunbd")
+        points = [self.values(scip.getBestSol())] if scip.getNSols() and not unbounded else []
+        proved = status in ("optimal", "infeasible") or (status == "gaplimit" and scip.getGap() <= GAP)
+        bound = -np.inf if unbounded else scip.getDualbound()
+        return conclude(self.job, points, spent, proved=proved, bound=bound, unbounded=unbounded)
+
+    def _solution_of(self, values: Floats) -> Any:
+        solution = self.scip.createOrigSol()
+        for column in np.flatnonzero(values).tolist():
+            self.scip.setSolVal(solution, self.variables[column], values[column])
+        return solution
+
+    def _hear_solution(self, scip: Any, event: Any) -> None:
+        self.job.channel.solution(self.values(scip.getBestSol()))
+
+    def _exchange(self) -> bool:
+        bound = self.scip.getDualbound()
+        if self._bound < bound and abs(bound) < 1e19:
+            self._bound = bound
+            self.job.channel.bound(min(bound, self.job.cutoff))
+        return self.take_incumbent()
+
+
+def _load(scip: Any, model: Model) -> list[Any]:
+    from pyscipopt.scip import Expr, ExprCons, Term
+
+    kinds = np.where(model.binary, "B", np.where(model.integer, "I", "C")).tolist()
+    columns = zip(kinds, _ends(model.lower), _ends(model.upper), model.cost.tolist(), strict=True)
+    variables = [scip.addVar("", kind, lower, upper, cost) for kind, lower, upper, cost in columns]
+    scip.addObjoffset(model.offset)
+    terms = np.empty(model.columns, dtype=object)
+    for column, variable in enumerate(variables):
+        terms[column] = Term(variable)
+    entries, data, starts = (
+        terms[model.matrix.indices].tolist(),
+        model.matrix.data.tolist(),
+        model.matrix.indptr.tolist(),
+    )
+    indicators = model.indicators
+    switched = dict(
+        zip(indicators.rows.tolist(), zip(indicators.switches, indicators.values, strict=True), strict=True)
+    )
+    for row, (lower, upper) in enumerate(zip(_ends(model.row_lower), _ends(model.row_upper), strict=True)):
+        if lower is None and upper is None:
+            continue
+        start, end = starts[row], starts[row + 1]
+        activity = Expr(dict(zip(entries[start:end], data[start:end], strict=True)))
+        if row not in switched:
+            scip.addCons(ExprCons(activity, lower, upper))
+            continue
+        switch, value = switched[row]
+        for side in ([] if upper is None else [activity <= upper]) + ([] if lower is None else [-activity <= -lower]):
+            scip.addConsIndicator(side, variables[switch], activeone=bool(value))
+    return variables
+
+
+def _ends(bounds: Floats) -> list[float | None]:
+    return [None if abs(bound) == np.inf else bound for bound in bounds.tolist()]

@@ -1,0 +1,1 @@
+"""Diversifications: what to do when the search is stuck."""

@@ -1,0 +1,1 @@
+"""Neighborhoods: what a sub-MIP may change."""

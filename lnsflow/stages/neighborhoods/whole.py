@@ -1,0 +1,30 @@
+"""The neighborhoods at the two ends of the scale."""
+
+from dataclasses import dataclass
+
+from lnsflow.hooks import hookimpl
+from lnsflow.model.restriction import Restriction
+from lnsflow.stages.context import Context
+
+
+@dataclass
+class Whole:
+    """No restriction: the solver gets the whole model, so its bounds and proofs hold for it."""
+
+    needs_reference = False
+
+    def __call__(self, context: Context) -> Restriction:
+        return Restriction()
+
+
+@dataclass
+class Continuous:
+    """Fixes every integer variable, so that only the continuous ones change."""
+
+    def __call__(self, context: Context) -> Restriction | None:
+        return None if context.model.integer.all() else context.fix(context.model.integer)
+
+
+@hookimpl
+def lnsflow_neighborhoods() -> dict[str, type]:
+    return {"whole": Whole, "continuous": Continuous}

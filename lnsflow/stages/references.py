@@ -1,0 +1,108 @@
+"""References: the solutions that a neighborhood is built around."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+
+from lnsflow.hooks import hookimpl
+from lnsflow.model.solution import Solution
+from lnsflow.stages.state import State
+
+Chosen = Sequence[Solution] | None
+
+
+@dataclass
+class Current:
+    """The solution that the search stands on. With none yet, only neighborhoods that need no reference apply."""
+
+    def __call__(self, state: State, rng: Generator) -> Chosen:
+        return () if state.current is None else (state.current,)
+
+
+@dataclass
+class Best:
+    """The best solution."""
+
+    def __call__(self, state: State, rng: Generator) -> Chosen:
+        return None if state.best is None else (state.best,)
+
+
+@dataclass
+class NoReference:
+    """No solution, and so no hint: the solver starts afresh."""
+
+    def __call__(self, state: State, rng: Generator) -> Chosen:
+        return ()
+
+
+@dataclass
+class CurrentAndOther:
+    """The current solution and another from the pool, a better one more often."""
+
+    def __call__(self, state: State, rng: Generator) -> Chosen:
+        others = [member for member in state.pool if member is not state.current]
+        if state.current is None or not others:
+            return None
+        return state.current, others[int(len(others) * rng.random() ** 2)]
+
+
+@dataclass
+class BetterOfTwo:
+    """A random member of the pool, then a random member that is at least as good: polishing's seed for a mutation."""
+
+    def __call__(self, state: State, rng: Generator) -> Chosen:
+        if not state.pool:
+            return None
+        return (state.pool[rng.integers(max(1, int(rng.integers(len(state.pool)))))],)
+
+
+@dataclass
+class RankedPair:
+    """A random member of the pool and a random better one: polishing's parents for a combination."""
+
+    def __call__(self, state: State, rng: Generator) -> Chosen:
+        if len(state.pool) < 2:
+            return None
+        worse = int(rng.integers(1, len(state.pool)))
+        return state.pool[rng.integers(worse)], state.pool[worse]
+
+
+@dataclass
+class WholePool:
+    """Every member of the pool, if there are two or more."""
+
+    def __call__(self, state: State, rng: Generator) -> Chosen:
+        return state.pool if len(state.pool) > 1 else None
+
+
+@dataclass
+class Closest:
+    """While there is no solution, the least infeasible point seen. An infeasible start is the first such point."""
+
+    def __call__(self, state: State, rng: Generator) -> Chosen:
+        return None if state.best is not None or state.closest is None else (state.closest,)
+
+
+@dataclass
+class Start:
+    """The user's start if it is partial or infeasible, with NaN for the values that it leaves out."""
+
+    def __call__(self, state: State, rng: Generator) -> Chosen:
+        return None if state.start is None else (Solution(state.start, np.inf, "start"),)
+
+
+@hookimpl
+def lnsflow_references() -> dict[str, type]:
+    return {
+        "current": Current,
+        "best": Best,
+        "none": NoReference,
+        "current_and_other": CurrentAndOther,
+        "better_of_two": BetterOfTwo,
+        "ranked_pair": RankedPair,
+        "whole_pool": WholePool,
+        "closest": Closest,
+        "start": Start,
+    }

@@ -1,0 +1,1 @@
+"""Selectors, which choose the next move, and the rewards that they learn from."""

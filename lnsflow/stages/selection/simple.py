@@ -1,0 +1,43 @@
+"""Selectors that learn nothing."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+
+from lnsflow.hooks import hookimpl
+from lnsflow.parameters import memory
+from lnsflow.stages.plan import Arm
+from lnsflow.stages.state import State
+
+
+@dataclass
+class InTurn:
+    """The moves in their order, each `repeat` times, again and again. One that does not apply loses its turn."""
+
+    _position: int = memory(lambda: -1)
+    _left: int = memory(int)
+
+    def __call__(self, arms: Sequence[Arm], state: State, rng: Generator) -> Arm:
+        same = [arm for arm in arms if arm.position == self._position]
+        if same and self._left:
+            self._left -= 1
+            return same[0]
+        arm = next((arm for arm in arms if arm.position > self._position), arms[0])
+        self._position, self._left = arm.position, arm.repeat - 1
+        return arm
+
+
+@dataclass
+class Random:
+    """A random move, in proportion to its `weight`."""
+
+    def __call__(self, arms: Sequence[Arm], state: State, rng: Generator) -> Arm:
+        weights = np.array([arm.weight for arm in arms])
+        return arms[rng.choice(len(arms), p=weights / weights.sum())]
+
+
+@hookimpl
+def lnsflow_selectors() -> dict[str, type]:
+    return {"in_turn": InTurn, "random": Random}

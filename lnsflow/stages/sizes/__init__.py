@@ -1,0 +1,1 @@
+"""Size adapters: how large the next neighborhood is."""

@@ -1,0 +1,61 @@
+"""The size that follows the outcomes."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass
+
+from lnsflow.hooks import hookimpl
+from lnsflow.parameters import Checked, memory, param
+from lnsflow.stages.plan import Arm, Attempt
+from lnsflow.stages.state import State
+
+
+@dataclass
+class Adaptive(Checked):
+    """Grows after a sub-MIP that the solver finished, the more the sooner; shrinks after one that it did not."""
+
+    start: float = param(0.2, "The first size", above=0)
+    first_variables: int | None = param(None, "Start smaller if `start` would free more integers than this", at_least=1)
+    smallest: float = param(1e-4, "The least size", above=0)
+    largest: float = param(1.0, "The greatest size; raise it for a radius", above=0)
+    rate: float = param(0.5, "The first step, on a logarithmic scale; later ones fall to a third of it", above=0)
+    sharing: float = param(
+        0.3, "The part of each step that other moves with the same solver take too", at_least=0, at_most=1
+    )
+    _level: float = memory(float)
+    _by_solver: defaultdict[str, float] = memory(lambda: defaultdict(float))
+    _calls: int = memory(int)
+
+    def __call__(self, arm: Arm, state: State) -> float:
+        return min(self.largest, max(self.smallest, self._unclipped(arm, state)))
+
+    def _unclipped(self, arm: Arm, state: State) -> float:
+        first = min(self.start, (self.first_variables or math.inf) / max(1, state.model.integers.size))
+        level = self._level + self._by_solver[arm.solver_name] + _shared(state)[arm.solver_name]
+        return first * math.exp(level)
+
+    def observe(self, attempt: Attempt, state: State) -> None:
+        plan, arm = attempt.plan, attempt.plan.arm
+        if attempt.outcome.finished:
+            ease = math.log((plan.limits.seconds or attempt.seconds) / max(attempt.seconds, 1e-3) + 1e-9)
+            direction = min(1.5, max(0.2, 0.6 * ease)) if plan.limits.seconds else 1.0
+        else:
+            direction = -0.3 if attempt.gain else -1.0
+        step = direction * self.rate * max(1 / 3, (1 + self._calls) ** -0.4)
+        size = self._unclipped(arm, state)
+        self._calls += 1
+        if (size < self.largest or step < 0) and (size > self.smallest or step > 0):
+            _shared(state)[arm.solver_name] += self.sharing * step
+            self._level += 0.7 * (1 - self.sharing) * step
+            self._by_solver[arm.solver_name] += 0.3 * (1 - self.sharing) * step
+        size = self._unclipped(arm, state)
+        self._level += math.log(min(self.largest, max(self.smallest, size)) / size)
+
+
+def _shared(state: State) -> defaultdict[str, float]:
+    return state.shared.setdefault("adaptive sizes", defaultdict(float))
+
+
+@hookimpl
+def lnsflow_sizes() -> dict[str, type]:
+    return {"adaptive": Adaptive}
