@@ -23,6 +23,8 @@ if TYPE_CHECKING:
     from lnsflow.parameters import memory as memory
     from lnsflow.parameters import param as param
     from lnsflow.search.executor import Executor as Executor
+    from lnsflow.search.executor import Workers as Workers
+    from lnsflow.search.host import Driver as Driver
     from lnsflow.search.host import Host as Host
     from lnsflow.search.result import Result as Result
     from lnsflow.solvers.protocol import Backend as Backend
@@ -54,8 +56,8 @@ _EXPORTS = {
     "model.restriction": ["Column", "Restriction", "Row"],
     "model.solution": ["Relaxation", "Solution"],
     "parameters": ["memory", "param"],
-    "search.executor": ["Executor"],
-    "search.host": ["Host"],
+    "search.executor": ["Executor", "Workers"],
+    "search.host": ["Driver", "Host"],
     "search.result": ["Result"],
     "solvers.protocol": ["Backend", "Job", "Limits", "Outcome", "Solver", "Status"],
     "stages.context": ["Context"],

@@ -114,7 +114,7 @@ def run(
                 result = search(model, strategy, settings, start=start, listeners=hearers, should_stop=should_stop)
         except KeyboardInterrupt:
             result = result or last.result(model, time.monotonic() - began)
-    if result.interrupted and not should_stop() and result.seconds >= options.time_limit and not options.deterministic:
+    if result.interrupted and not should_stop() and result.seconds >= options.time_limit:
         result = replace(result, interrupted=False)  # only the time limit, enforced on a stage that hung
 
     if folder is not None:

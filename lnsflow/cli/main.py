@@ -45,7 +45,7 @@ Keys, with their defaults:
   tracking=mlflow          or none
   solver=scip              for moves that name none: scip, highs, cp_sat, ...
   executor=local           or ray
-  deterministic=false      true counts work instead of seconds, so that a run repeats exactly
+  deterministic=false      true limits moves by work, not by the clock, so that they repeat exactly
   solution_format=miplib   also write the solution for scip, gurobi, cplex, cbc or highs
   write_pool=false         true writes every solution of the final pool
   plugin=FILE.py           a file with your own stages; may be repeated

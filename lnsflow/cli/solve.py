@@ -26,8 +26,7 @@ def main(argv: Sequence[str], began: float) -> int:
             for line in yaml_text(config).splitlines():
                 say(line)
             return 0
-        if not config["deterministic"]:
-            interrupts.deadline = began + config["time_limit"]
+        interrupts.deadline = began + config["time_limit"]
         result = run(
             config,
             began=began,

@@ -20,8 +20,8 @@ _TYPE_NAMES = {bool: "true or false", int: "a whole number", float: "a number", 
 class Parameter:
     name: str
     hint: Any
-    default: Any = MISSING
-    factory: Any = MISSING
+    default: Any = dataclasses.field(default_factory=lambda: MISSING)
+    factory: Any = dataclasses.field(default_factory=lambda: MISSING)
     help: str = ""
     range: Range | None = None
 
