@@ -7,9 +7,9 @@ from scipy import sparse
 
 from lnsflow.formats.lp_tokens import Tokens, split_sections, tokenize
 from lnsflow.formats.source import FormatError, Warn, quote
-from lnsflow.formats.structures import ordered_set, some_names
+from lnsflow.formats.structures import is_by_ortools, ordered_set, some_names
 from lnsflow.formats.words import assign_in_order, decode_all
-from lnsflow.model.model import INFINITY, Indicators, Indices, Mask, Model, OrderedSet
+from lnsflow.model.model import INFINITY, Floats, Indicators, Indices, Mask, Model, OrderedSet
 
 # Beyond the kinds of lp_tokens: `V` and `N` are `v` and `n` with a sign before them, a variable has taken its
 # coefficient as its value, `r` is the number that ends a row, and `f` is the word Free.
@@ -39,7 +39,7 @@ def parse_lp(text: bytes, warn: Warn) -> Model:
         if rest.are("v")[-1] and rest.spelled(-1).lower() == b"end":
             raise rest.error(0, "the model goes on after End, with {}")
         warn(str(rest.error(0, "ignoring what follows End: {}")))
-    return reader.model(warn)
+    return reader.model(is_by_ortools(text), warn)
 
 
 def _fold_signs(tokens: Tokens) -> Tokens:
@@ -72,7 +72,7 @@ class _Reader:
         size = len(spellings)
         self.spellings = spellings
         self.maximize, self.offset, self.cost = False, 0.0, np.zeros(size)
-        self.lower, self.upper = np.zeros(size), np.full(size, np.inf)
+        self.bounds = [(np.empty(0, np.int32), np.empty(0), np.empty(0))]
         self.flags = {name: np.zeros(size, bool) for name in ("general", "binary", "semi", "used")}
         self.appearances = [np.empty(0, np.int32)]
         self.blocks = [sparse.csr_array((0, size))]
@@ -91,7 +91,7 @@ class _Reader:
             if len(tokens):
                 warn("the user cuts are dropped, as they are not constraints")
         elif section == "bounds":
-            self._bounds(tokens, warn)
+            self._bounds(tokens)
         elif section == "sos":
             rest = self._take_sets(tokens)
             rest.refuse(np.ones(len(rest), bool), "expected a set such as 'name: S1:: x:1 y:2', not {}")
@@ -156,7 +156,8 @@ class _Reader:
         numbered = enumerate(labels.tolist(), len(self.row_names) + 1)
         self.row_names += [self.spellings[label].decode() if label >= 0 else f"c{i}" for i, label in numbered]
 
-    def _bounds(self, tokens: Tokens, warn: Warn) -> None:
+    def _bounds(self, tokens: Tokens) -> None:
+        """Note the variable, lower bound and upper bound of each statement; NaN for a side that it leaves alone."""
         pairs = np.flatnonzero(tokens.are("v") & tokens.are("v", -1) & (np.diff(tokens.lines, prepend=-1) == 0))
         words = {symbol for symbol in np.unique(tokens.symbols[pairs]) if self.spellings[symbol].lower() == b"free"}
         tokens.kinds[pairs[np.isin(tokens.symbols[pairs], list(words))]] = ord("f")
@@ -170,13 +171,9 @@ class _Reader:
         free = relations == ord("f")
         symbols = tokens.symbols[np.where(forward, places - 1, places + 1)]
         values = tokens.values[np.where(forward & ~free, places + 1, places - 1)]
-        bounded = np.full(len(self.spellings), len(places))
-        np.minimum.at(bounded, symbols[~free & np.isfinite(values)], np.flatnonzero(~free & np.isfinite(values)))
-        if len(undone := symbols[free & (bounded[symbols] < np.arange(len(places)))]):
-            warn(f"Free removes an earlier bound of {some_names(decode_all([self.spellings[s] for s in undone]))}")
-        for bounds, unbounded, opposite in ((self.lower, -np.inf, b"<>"), (self.upper, np.inf, b"><")):
-            sets = relations != np.where(forward, *opposite)
-            assign_in_order(bounds, symbols[sets], np.where(free, unbounded, values)[sets])
+        lower = np.where(free, -np.inf, np.where(relations == np.where(forward, *b"<>"), np.nan, values))
+        upper = np.where(free, np.inf, np.where(relations == np.where(forward, *b"><"), np.nan, values))
+        self.bounds.append((symbols, lower, upper))
         self.appearances.append(symbols)
 
     def _take_sets(self, tokens: Tokens) -> Tokens:
@@ -195,7 +192,25 @@ class _Reader:
             others[match.start() : match.end()] = False
         return tokens[others]
 
-    def model(self, warn: Warn) -> Model:
+    def _named(self, symbols: Indices) -> str:
+        return some_names(decode_all([self.spellings[symbol] for symbol in symbols.tolist()]))
+
+    def _final_bounds(self, by_ortools: bool, warn: Warn) -> tuple[Floats, Floats]:
+        symbols, *sides = (np.concatenate(part) for part in zip(*self.bounds, strict=True))
+        lower, upper = np.full((2, len(self.spellings)), np.nan)
+        for bounds, values in zip((lower, upper), sides, strict=True):
+            assign_in_order(bounds, symbols[~np.isnan(values)], values[~np.isnan(values)])
+        undone = np.isfinite(sides).any(axis=0) & ((lower == -np.inf) & (upper == np.inf))[symbols]
+        if undone.any():
+            warn(f"Free removes an earlier bound of {self._named(np.unique(symbols[undone]))}")
+        if by_ortools and len(open_below := np.flatnonzero(np.isnan(lower) & ~np.isnan(upper))):
+            lower[open_below] = -np.inf
+            warn(f"OR-Tools leaves out a lower bound of -inf, so that is taken for {self._named(open_below)}")
+        lower[np.isnan(lower)], upper[np.isnan(upper)] = 0.0, np.inf
+        binary = self.flags["binary"]
+        return np.where(binary, np.maximum(lower, 0.0), lower), np.where(binary, np.minimum(upper, 1.0), upper)
+
+    def model(self, by_ortools: bool, warn: Warn) -> Model:
         appearances = np.concatenate(self.appearances)
         first = np.full(len(self.spellings), len(appearances))
         np.minimum.at(first, appearances, np.arange(len(appearances)))
@@ -205,8 +220,8 @@ class _Reader:
         names = decode_all([self.spellings[symbol] for symbol in symbols.tolist()])
         general, binary, semi, used = (flags[symbols] for flags in self.flags.values())
         if not used.all():
-            unused = some_names([names[column] for column in np.flatnonzero(~used)])
-            warn(f"declared, but in no row and not in the objective: {unused}")
+            warn(f"declared, but in no row and not in the objective: {self._named(symbols[~used])}")
+        lower, upper = self._final_bounds(by_ortools, warn)
         rows, switches, values = np.concatenate(self.indicators, axis=1)
         row_lower, row_upper = np.concatenate(self.sides, axis=1)
         return Model.build(
@@ -214,8 +229,8 @@ class _Reader:
             sparse.vstack(self.blocks, format="csr")[:, symbols],
             row_lower,
             row_upper,
-            np.maximum(self.lower[symbols], np.where(binary, 0.0, -np.inf)),
-            np.minimum(self.upper[symbols], np.where(binary, 1.0, np.inf)),
+            lower[symbols],
+            upper[symbols],
             general | binary,
             offset=self.offset,
             maximize=self.maximize,

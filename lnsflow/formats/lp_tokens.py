@@ -184,7 +184,7 @@ def _find_headers(tokens: Tokens) -> list[tuple[int, re.Match[bytes]]]:
             return True
         return tokens.symbols[k] not in variables and (match.lastgroup == "rows" or not begins_sum[k])
 
-    plain = {match.lastgroup for k, match in candidates if tokens.kinds[k] == ord("v") and is_plain(k, match)}
+    plain = {match.lastgroup for k, match in candidates if b":" not in match[0] and is_plain(k, match)}
     last = {match.lastgroup: k for k, match in candidates}
     headers = []
     for k, match in candidates:

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from lnsflow.formats.mps_layout import as_fixed_columns, split_sections
 from lnsflow.formats.source import FormatError, Warn, quote
-from lnsflow.formats.structures import ordered_set, some_names
+from lnsflow.formats.structures import is_by_ortools, ordered_set, some_names
 from lnsflow.formats.words import Lines, Words, assign_in_order, decode_all, repeated, to_number
 from lnsflow.model.model import INFINITY, Floats, Indicators, Indices, Mask, Model, OrderedSet
 
@@ -202,7 +202,7 @@ class _Reader:
         valued = (lines.counts > positions + 1) & (types <= SI)
         values[valued] = lines[valued].field(positions[valued] + 1).numbers()
         names = lines.field(positions)
-        if b"MPModelProtoExporter" in self.preamble:  # OR-Tools leaves empty columns out of COLUMNS
+        if is_by_ortools(self.preamble):  # OR-Tools leaves empty columns out of COLUMNS
             names.register(self.columns)
         columns = names.find(self.columns)
         names.refuse(columns < 0, "column {} has a bound, but is not in COLUMNS")

@@ -19,7 +19,7 @@ STYLES = {
 }
 """The file suffix of each style. Solvers choose their reader by its last part."""
 
-UNSAFE = re.compile(r"[\x00-\x1f\x7f\xa0\u2212\ufeff\ud800-\udfff]")
+UNSAFE = re.compile(r"[\x00-\x1f\x7f\xa0\u2212\ufeff\ufffe\uffff\ud800-\udfff]")
 """Characters that would not come back as they were from a line of text."""
 
 

@@ -112,7 +112,8 @@ def _entries(text: bytes, model: Model, warn: Warn) -> Iterator[Entry]:
 
 def _lines(text: bytes, begin: int = 0) -> Iterator[tuple[str, int]]:
     for match in re.compile(rb"\S[^\n]*").finditer(text, begin):
-        yield match[0].rstrip().decode(), match.start()
+        if line := match[0].decode().strip():
+            yield line, match.start()
 
 
 def _entry(line: str, offset: int, model: Model, extras: int = 0) -> Entry | None:
@@ -183,7 +184,7 @@ def _highs(text: bytes, model: Model) -> Iterator[Entry]:
     lines, extras = _lines(text, header.end()), len(header[1])
     for _ in range(int(header[2])):
         line, offset = next(lines, ("", len(text) - 1))
-        if not line or line.startswith("# Rows"):
+        if not line or (line.startswith("# Rows") and "# Rows" not in model.index):
             raise FormatError(f"there are fewer than the {int(header[2])} columns announced", offset)
         yield _entry(line, offset, model, extras) or _doubtful(line, offset, model, extras)
 

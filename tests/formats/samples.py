@@ -42,6 +42,22 @@ General
  desk lamp
 End
 """
+STARTS = {  # desk is 4 and glue is 0.5
+    "bare": "glue 5e-01\n\ndesk\t4  # the most\n",
+    "miplib": "=obj=20.5\n=\ndesk 4.000 obj(5.0)\nglue .5\n",
+    "scip": "solution status: unknown\nobjective value: 20.5\ndesk 4 \t(obj:5)\nlamp unknown\nglue 0.5 \t(obj:1)\n",
+    "gurobi": "# Solution for model SHOP\n# Objective value = 20.5\ndesk 4\nglue 0.5\n",
+    "gurobi_json": '{"Vars": [{"VarName": "desk", "X": 4}, {"VarName": "glue", "X": "0.5"}]}',
+    "cbc": "Stopped on time - objective value 0\n  0 desk 4 5\n** 2 glue 0.5 1\n",
+    "cbc_with_rows": "Optimal - objective value 20.5\n 0 wood 8.5 0\n 1 mix 4 0\n 0 desk 4 5\n 2 glue 0.5 1\n",
+    "highs": "Model status\nOptimal\n\n# Primal solution values\nFeasible\nObjective 20.5\n# Columns 2\ndesk 4\n"
+    "glue 0.5\n# Rows 2\nwood 8.5\nmix 4\n\n# Dual solution values\nFeasible\n# Columns 1\ndesk 9\n",
+    "highs_sparse": "Model status\nOptimal\n\n# Primal solution values\n# Columns -2 sparse\ndesk 4 0\nglue 0.5 2\n",
+    "highs_table": "Columns\n Index Status Lower Upper Primal Dual Type Name\n 0 0 4 4 Integer desk\n"
+    " 2 BS 0 2.5 0.5 -0 Continuous glue\nRows\n",
+    "cplex": '<?xml version="1.0" encoding="UTF-8"?>\n<CPLEXSolution>\n<constraint name="mix" slack="5"/>\n'
+    '<variable name="desk" value="4"/>\n<variable name="glue" value="0.5"/>\n</CPLEXSolution>\n',
+}
 
 
 def shop(**changes):
