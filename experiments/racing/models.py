@@ -19,7 +19,6 @@ class Instance:
     name: str
     path: Path
     best_known: float | None = None
-    proved_optimal: bool = False
 
 
 def choose_models(names: Iterable[str], generated_folder: Path) -> list[Instance]:
@@ -47,12 +46,7 @@ def _resolve(name: str, generated_folder: Path) -> list[Instance]:
         rows = [row for row in csv.DictReader(index, delimiter="\t") if name in (row["set"], row["name"])]
     if not rows:
         raise ValueError(f"{name!r} is no file, kind of generated model, or set or model in {folder / 'index.tsv'}")
-    return [
-        Instance(
-            row["name"], folder / f"{row['name']}.mps.gz", float(row["best_known"]), row["proved_optimal"] == "yes"
-        )
-        for row in rows
-    ]
+    return [Instance(row["name"], folder / f"{row['name']}.mps.gz", float(row["best_known"])) for row in rows]
 
 
 def _generated(folder: Path, kind: str, size: int | None = None, seed: int = 0) -> Instance:

@@ -132,3 +132,7 @@ def percentages(values: Sequence[float | None], spreads: Sequence[float | None] 
         else Number(100 * value, spread=None if spread is None else 100 * spread, best=round(100 * value, 2) == least)
         for value, spread in zip(values, spreads or [None] * len(values), strict=True)
     ]
+
+
+def counted(count: int, noun: str, plural: str | None = None) -> str:
+    return f"{count} {noun if count == 1 else plural or noun + 's'}"

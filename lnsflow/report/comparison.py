@@ -1,0 +1,144 @@
+"""Run folders, scored against each other and arranged by model and strategy."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from statistics import fmean, stdev
+
+from lnsflow.report.labels import Parameters, model_labels, run_parameters
+from lnsflow.report.scores import Trace, final_gap, gap_steps, primal_gap, primal_integral, shifted_geometric_mean
+from lnsflow.tracking.stored import StoredRun
+
+MEASURES = {"Primal integral": primal_integral, "Final gap": final_gap}
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A model, and what its runs are scored against."""
+
+    maximize: bool
+    best_known: float | None
+    from_file: bool
+    horizon: float
+
+
+@dataclass(frozen=True)
+class ScoredRun:
+    stored: StoredRun
+    model: str
+    strategy: str
+    """The strategy's name, followed by `parameters`."""
+    parameters: Parameters
+    steps: list[tuple[float, float]]
+    scores: dict[str, float]
+    """By the names of `MEASURES`."""
+
+    @property
+    def ending(self) -> str:
+        """The status, and how the run was cut short if it was."""
+        result = self.stored.result
+        cuts = {"unfinished": not self.stored.finished, "failed": result["error"], "interrupted": result["interrupted"]}
+        return ", ".join([result["status"], *[word for word, applies in cuts.items() if applies][:1]])
+
+
+class Comparison:
+    """A model's score is the mean over its runs; a strategy's is the shifted geometric mean over `common` models."""
+
+    def __init__(
+        self, runs: Sequence[StoredRun], best_known: Mapping[str, float] | None = None, horizon: float | None = None
+    ) -> None:
+        labels = model_labels(runs)
+        by_model = defaultdict(list)
+        for label, run in zip(labels, runs, strict=True):
+            by_model[label].append(run)
+        self.problems = {model: _problem(by_model[model], best_known or {}, horizon) for model in natural(by_model)}
+        self.runs = [
+            _scored(run, model, self.problems[model], parameters)
+            for run, model, parameters in zip(runs, labels, run_parameters(runs, labels), strict=True)
+        ]
+        self.cells: dict[tuple[str, str], list[ScoredRun]] = {}
+        for scored in self.runs:
+            self.cells.setdefault((scored.model, scored.strategy), []).append(scored)
+        self.strategies = natural({run.strategy for run in self.runs})
+        self.models = [model for model in self.problems if not _has_no_optimum(by_model[model])]
+        """Those that are scored: all but the ones proved infeasible or unbounded."""
+        self.common = self.models_of(self.strategies)
+        self._values_given = best_known is not None
+
+    def models_of(self, strategies: Sequence[str]) -> list[str]:
+        """The scored models that each of `strategies` has run."""
+        return [model for model in self.models if all((model, each) in self.cells for each in strategies)]
+
+    def scores(self, measure: str, model: str, strategy: str) -> list[float]:
+        return [run.scores[measure] for run in self.cells.get((model, strategy), [])]
+
+    def score(self, measure: str, model: str, strategy: str) -> float:
+        return fmean(self.scores(measure, model, strategy))
+
+    def spread(self, measure: str, model: str, strategy: str) -> float | None:
+        scores = self.scores(measure, model, strategy)
+        return stdev(scores) if len(scores) > 1 else None
+
+    def mean(self, measure: str, strategy: str) -> float | None:
+        scores = [self.score(measure, model, strategy) for model in self.common]
+        return shifted_geometric_mean(scores) if scores else None
+
+    def notes(self) -> list[str]:
+        """What a reader must know before trusting the figures."""
+        from_runs = [model for model in self.models if not self.problems[model].from_file]
+        endings = Counter(run.ending.partition(", ")[2] for run in self.runs)
+        cut_short = ", ".join(f"{count} {word}" for word, count in endings.items() if word)
+        beaten = [run.model for run in self.runs if _beats(run.stored.result["objective"], self.problems[run.model])]
+        lists = {
+            "Not scored, being infeasible or unbounded": [each for each in self.problems if each not in self.models],
+            "Left out of the means, as not every strategy ran them": [m for m in self.models if m not in self.common],
+            "Not in the file of best known values, so scored against the runs": from_runs * self._values_given,
+            "A run beat the best known value of": natural(set(beaten)),
+        }
+        notes = [f"{text}: {', '.join(models)}." for text, models in lists.items() if models]
+        if from_runs and not self._values_given:
+            notes.append("Gaps are to the best solution among these runs; --best-known FILE gives other values.")
+        if cut_short:
+            notes.append(f"Runs that were cut short count with what they had found: {cut_short}.")
+        return notes
+
+
+def natural(names: Iterable[str]) -> list[str]:
+    """Sorted with the numbers in them by value, so that `size=5` comes before `size=20`."""
+
+    def key(name: str) -> tuple[list[str | float], str]:
+        parts = re.split(r"([0-9]+(?:\.[0-9]+)?(?:e-[0-9]+)?)", name)
+        return [float(part) if position % 2 else part for position, part in enumerate(parts)], name
+
+    return sorted(names, key=key)
+
+
+def _trace(run: StoredRun) -> Trace:
+    return [(row["seconds"], row["objective"]) for row in run.trace]
+
+
+def _problem(runs: Sequence[StoredRun], best_known: Mapping[str, float], horizon: float | None) -> Problem:
+    first = runs[0].result
+    maximize, given = bool(first["maximize"]), best_known.get(first["model"])
+    found = [point for run in runs for point in _trace(run)]
+    best = (max if maximize else min)((objective for _, objective in found), default=None)
+    # A solution that lands just after the limit is still the run's result.
+    longest = max([*(run.result["time_limit"] or run.result["seconds"] for run in runs), *(at for at, _ in found)])
+    return Problem(maximize, best if given is None else given, given is not None, horizon or longest)
+
+
+def _scored(run: StoredRun, model: str, problem: Problem, parameters: Parameters) -> ScoredRun:
+    strategy = " ".join([str(run.result["strategy"]), *(f"{key}={value}" for key, value in parameters.items())])
+    rules = _trace(run), problem.best_known, problem.horizon, problem.maximize
+    scores = {name: measure(*rules) for name, measure in MEASURES.items()}
+    return ScoredRun(run, model, strategy, parameters, gap_steps(*rules), scores)
+
+
+def _has_no_optimum(runs: Sequence[StoredRun]) -> bool:
+    return any(run.result["status"] in ("infeasible", "unbounded") for run in runs)
+
+
+def _beats(objective: float | None, problem: Problem) -> bool:
+    """By more than the rounding of a published value."""
+    return objective is not None and primal_gap(problem.best_known, objective, problem.maximize) > 1e-6

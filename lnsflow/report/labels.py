@@ -1,0 +1,97 @@
+"""Names the models and strategies of a set of runs, so that only runs which differ in their seed share both names."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import Any
+
+from lnsflow.tracking.stored import StoredRun
+
+Parameters = dict[str, str]
+
+_NOT_PARAMETERS = {
+    *("model", "seed", "strategy", "swept", "experiment"),
+    *("output", "overwrite", "tracking", "solution_format", "write_pool", "plugin"),
+}
+_CONDITIONS = ("time_limit", "workers", "deterministic", "start")
+"""What must be shown even where the strategy's name tells two runs apart already."""
+
+
+def model_labels(runs: Sequence[StoredRun]) -> list[str]:
+    """Each run's model name, with the start of its fingerprint where different models have that name."""
+    by_path = {run.config.get("model"): run.result["fingerprint"] for run in runs if run.result.get("fingerprint")}
+    # A run that was killed early has no fingerprint yet.
+    prints = [run.result.get("fingerprint") or by_path.get(run.config.get("model")) for run in runs]
+    names = [str(run.result["model"]) for run in runs]
+    shared = {name for name, found in _grouped(names, prints).items() if len(found - {None}) > 1}
+    return [
+        f"{name} ({(fingerprint or 'unknown')[:7]})" if name in shared else name
+        for name, fingerprint in zip(names, prints, strict=True)
+    ]
+
+
+def run_parameters(runs: Sequence[StoredRun], models: Sequence[str]) -> list[Parameters]:
+    """What each run's sweep varied, and as few other settings as tell apart the runs of one strategy on one model."""
+    settings = [_settings(run) for run in runs]
+    if all(len(starts - {"null"}) < 2 for starts in _grouped(models, [each["start"] for each in settings]).values()):
+        for each in settings:  # each model has its own start file, which is one setting and not many
+            each["start"] = "null" if each["start"] == "null" else "given"
+    swept = [
+        {key: _text(value) for key, value in (run.config.get("swept") or {}).items() if key not in _NOT_PARAMETERS}
+        for run in runs
+    ]
+    varied = {key for key in set().union(*swept) if len({other.get(key) for other in swept}) > 1}
+    chosen = [{key: value for key, value in each.items() if key in varied} for each in swept]
+    for key in dict.fromkeys([*_CONDITIONS, *(key for each in settings for key in each)]):
+        values = [each.get(key) for each in settings]
+        if key in _CONDITIONS:
+            affected = [any(len(found) > 1 for found in _grouped(models, values).values())] * len(runs)
+        else:
+            names = [run.result["strategy"] for run in runs]
+            groups = zip(names, models, (tuple(each.items()) for each in chosen), strict=True)
+            mixed = {group[0] for group, found in _grouped(groups, values).items() if len(found) > 1}
+            affected = [name in mixed for name in names]
+        for parameters, value, shown in zip(chosen, values, affected, strict=True):
+            if shown and value is not None:
+                parameters[key] = value
+    short = short_keys({key for each in chosen for key in each})
+    return [{short[key]: value for key, value in each.items()} for each in chosen]
+
+
+def short_keys(keys: set[str]) -> dict[str, str]:
+    """The last two parts of each dotted key, or as many more as make it unique."""
+
+    def shorten(key: str) -> str:
+        parts = key.split(".")
+        endings = (".".join(parts[-count:]) for count in range(2, len(parts)))
+        return next((end for end in endings if sum(f".{each}".endswith(f".{end}") for each in keys) == 1), key)
+
+    return {key: shorten(key) for key in keys}
+
+
+def _settings(run: StoredRun) -> Parameters:
+    config = {key: value for key, value in run.config.items() if key == "strategy" or key not in _NOT_PARAMETERS}
+    found = {"start": "null"}
+
+    def visit(prefix: str, node: Mapping[str, Any]) -> None:
+        for key, value in node.items():
+            if isinstance(value, Mapping):
+                visit(f"{prefix}{key}.", value)
+            else:
+                found[f"{prefix}{key}"] = _text(value)
+
+    visit("", config)
+    return found
+
+
+def _text(value: object) -> str:
+    """As it is written in an override."""
+    if value is None or isinstance(value, bool):
+        return "null" if value is None else str(value).lower()
+    return f"{value:.12g}" if isinstance(value, float) else str(value)
+
+
+def _grouped(keys: Iterable[Hashable], values: Iterable[Any]) -> dict[Any, set[Any]]:
+    groups = defaultdict(set)
+    for key, value in zip(keys, values, strict=True):
+        groups[key].add(value)
+    return groups

@@ -1,0 +1,163 @@
+"""Lays out the tables and plots as one HTML file that needs no network."""
+
+import base64
+import hashlib
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from html import escape
+
+from plotly.offline import get_plotlyjs
+
+from lnsflow.report import figures, tables
+from lnsflow.report.comparison import Comparison
+from lnsflow.report.table import Table, counted, printable
+
+STYLE = """
+body { font: 15px/1.5 system-ui, sans-serif; color: #1c1c1c; max-width: 1180px; margin: 0 auto; padding: 8px 24px 60px }
+h1 { margin-bottom: 0 } h2 { margin: 40px 0 0; padding-top: 14px; border-top: 1px solid #ddd }
+p, li { color: #555; max-width: 900px; overflow-wrap: anywhere } p { margin: 4px 0 12px }
+a { color: #1a63a8 } nav { display: flex; flex-wrap: wrap; gap: 0 18px }
+select { font: inherit; max-width: 100%; padding: 3px }
+h3 { font-size: 15px; margin: 20px 0 6px } h3 a { font-weight: normal; font-size: 13px; margin-left: 12px }
+.scroll { overflow: auto; max-height: 780px }
+table { border-collapse: collapse; font-size: 14px; font-variant-numeric: tabular-nums }
+th, td { padding: 3px 11px } td { white-space: nowrap } .text { text-align: left } .number { text-align: right }
+th { position: sticky; top: 0; background: #f0f2f5; vertical-align: bottom }
+tbody tr:nth-child(even) { background: #f8f9fa } tfoot { border-top: 1px solid #888 }
+.best { font-weight: 700; color: #0b6b2e }
+"""
+SCRIPT = """
+for (const view of document.querySelectorAll("figure")) {
+  const choices = JSON.parse(view.querySelector("script").textContent);
+  const menu = view.querySelector("select"), plot = view.querySelector("div");
+  const draw = () => {
+    const {data, layout} = structuredClone(choices[menu.selectedIndex]);
+    plot.style.height = layout.height + "px";
+    Plotly.react(plot, data, layout, {
+      responsive: true, displaylogo: false, toImageButtonOptions: {format: "svg"},
+      modeBarButtons: [["toImage", "zoom2d", "pan2d", "resetScale2d"]],
+    });
+  };
+  menu.addEventListener("change", draw);
+  draw();
+}
+"""
+
+
+@dataclass(frozen=True)
+class Section:
+    """`tables` are by the names of the files that they export to."""
+
+    title: str
+    explanation: str
+    choices: figures.Choices = field(default_factory=dict)
+    tables: Mapping[str, Table] = field(default_factory=dict)
+
+
+def build_sections(comparison: Comparison) -> list[Section]:
+    """Every view that these runs give something to show in."""
+    sections = [
+        Section(
+            "Summary",
+            "The gap is the distance to the best known objective, relative to the larger of the two, and is 100% with "
+            "no solution. The primal integral is the gap averaged over the time limit. Lower is better.",
+            tables={"summary": tables.summary_table(comparison)},
+        ),
+        Section(
+            "Gap against time",
+            "Each line is a mean over seeds. On a single model, the band spans the best and the worst seed.",
+            figures.gap_figures(comparison),
+        ),
+        Section(
+            "Each model",
+            "Each mark is one run. The tables give the mean over seeds ± the standard deviation.",
+            figures.score_figures(comparison),
+            {
+                "primal_integral": tables.score_table(comparison, "Primal integral"),
+                "final_gap": tables.score_table(comparison, "Final gap"),
+            },
+        ),
+        Section(
+            "Paired tests",
+            "Scores within 0.01 points tie. p is from Wilcoxon's two-sided signed-rank test, and cannot fall below "
+            "0.05 with fewer than six untied pairs. Holm's p allows for the number of tests on that score.",
+            tables={"pairs": tables.duel_table(comparison)},
+        ),
+        Section(
+            "Performance profile",
+            "The share of models on which a strategy is within a given factor of the best one. Higher is better. "
+            "Scores are shifted by 0.1 points, so that a gap of 0 has a factor too.",
+            figures.profile_figures(comparison),
+        ),
+        Section(
+            "Parameters",
+            "Each value's score, averaged over the seeds and over the other settings with which every value was run.",
+            figures.effect_figures(comparison),
+            {"parameters": tables.effect_table(comparison)},
+        ),
+        Section(
+            "Moves",
+            "Gain is a move's share of all the improvement in its run, so early moves from a poor solution weigh "
+            "most. Click a move in the legend to hide it, or double-click to see it alone.",
+            figures.move_figures(comparison),
+            {"moves": tables.move_table(comparison)},
+        ),
+        Section(
+            "Runs",
+            "The objectives behind the scores. An unfinished run was killed, or is still running.",
+            tables={"results": tables.results_table(comparison), "runs": tables.run_table(comparison)},
+        ),
+    ]
+    return [each for each in sections if each.choices or any(table.rows for table in each.tables.values())]
+
+
+def exports(name: str, table: Table) -> dict[str, str]:
+    """The table's files, by their names."""
+    return {f"{name}.csv": table.csv(), f"{name}.tex": table.latex()}
+
+
+def render_page(comparison: Comparison, sections: Sequence[Section], notes: Sequence[str]) -> str:
+    counts = [counted(len(comparison.runs), "run"), counted(len(comparison.strategies), "strategy", "strategies")]
+    scripts = get_plotlyjs(), SCRIPT
+    # The browser then runs these two scripts alone and fetches nothing, whatever a name holds.
+    hashes = " ".join(f"'sha256-{_base64(hashlib.sha256(script.encode()).digest())}'" for script in scripts)
+    return f"""<!DOCTYPE html>
+<html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width">
+<meta http-equiv="Content-Security-Policy"
+ content="default-src 'none'; script-src {hashes}; style-src 'unsafe-inline'; img-src data: blob:">
+<title>lnsflow report</title><style>{STYLE}</style></head>
+<body><h1>lnsflow report</h1>
+<p>{" of ".join(counts)} on {counted(len(comparison.problems), "model")}</p>
+<nav>{"".join(f'<a href="#{_anchor(each)}">{each.title}</a>' for each in sections)}</nav>
+<ul>{"".join(f"<li>{escape(printable(note))}</li>" for note in notes)}</ul>
+{"".join(map(_section, sections))}
+{"".join(f"<script>{script}</script>" for script in scripts)}
+</body></html>
+"""
+
+
+def _anchor(section: Section) -> str:
+    return section.title.lower().replace(" ", "-")
+
+
+def _section(section: Section) -> str:
+    parts = [f'<section id="{_anchor(section)}"><h2>{section.title}</h2><p>{section.explanation}</p>']
+    if section.choices:
+        options = "".join(f"<option>{escape(printable(title))}</option>" for title in section.choices)
+        data = json.dumps(list(section.choices.values()), separators=(",", ":")).replace("<", "\\u003c")
+        parts.append(
+            f'<figure style="margin: 0"><select aria-label="{section.title}">{options}</select><div></div>'
+            f'<script type="application/json">{data}</script></figure>'
+        )
+    for name, table in section.tables.items():
+        links = "".join(
+            f'<a download="{file}" href="data:text/plain;charset=utf-8;base64,{_base64(text.encode())}">{label}</a>'
+            for label, (file, text) in zip(("CSV", "LaTeX"), exports(name, table).items(), strict=True)
+        )
+        parts.append(f'<h3>{escape(table.title)}{links}</h3><div class="scroll">{table.html()}</div>')
+    return "\n".join([*parts, "</section>\n"])
+
+
+def _base64(content: bytes) -> str:
+    return base64.b64encode(content).decode()

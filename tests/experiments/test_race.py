@@ -1,0 +1,153 @@
+import json
+import multiprocessing
+import os
+import sqlite3
+import subprocess
+import sys
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+
+if sys.platform != "linux":
+    pytest.skip("races run on Linux only", allow_module_level=True)
+
+from experiments.growth import exponent
+from experiments.overhead import solver_share
+from experiments.proofs import proof_table
+from experiments.racing.entrants import Entrant
+from experiments.racing.heats import Heat, Record
+from experiments.racing.models import Instance, choose_models
+from experiments.racing.standings import Standings
+from experiments.racing.stopwatch import time_command
+from experiments.racing.verify import fault_in, read_lp
+from lnsflow.report.scores import final_gap
+
+ROOT = Path(__file__).parents[2]
+KNAPSACK = ROOT / "examples" / "knapsack.lp"
+
+
+def race(*arguments):
+    command = [sys.executable, "-m", "experiments.race", *map(str, arguments)]
+    return subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=300, check=True)
+
+
+def test_a_race_runs_the_real_entrants_and_goes_on_where_it_stopped(tmp_path):
+    entrants = ["lnsflow", "highs", "scip_aggressive", "cp_sat_2"]
+    arguments = ["set_covering:15", "--seconds", 120, "--out", tmp_path, "--entrants", *entrants]
+    assert "[4/4]" in race(*arguments).stderr
+    records = [json.loads(path.read_text()) for path in tmp_path.glob("*/*/*/seed0/record.json")]
+    assert [record["fault"] for record in records] == [None] * 4
+    assert len({round(record["trace"][-1][1], 4) for record in records}) == 1
+    with closing(sqlite3.connect(tmp_path / "mlflow.db")) as store:
+        assert store.execute("select status from runs").fetchall() == [("FINISHED",)]
+    again = race(*arguments, "--redo", "highs")
+    assert "[1/1] set_covering-15-0 highs" in again.stderr
+    assert "| cp_sat_2 | " in (tmp_path / "race.md").read_text()
+    assert "scip_aggressive" in (tmp_path / "race.svg").read_text()
+
+
+def in_own_process(*arguments):
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(time_command, *arguments).result(timeout=120)
+
+
+def test_a_daemon_is_waited_for_and_everything_is_pinned(tmp_path):
+    cpu, log = min(os.sched_getaffinity(0)), tmp_path / "log"
+    script = "setsid sh -c 'sleep 0.3; grep Cpus_allowed_list /proc/self/status; printf half' & exit 3"
+    timing = in_own_process(["/bin/sh", "-c", script], [cpu], 100, 0, log, log)
+    assert [line.split() for _, line in timing.lines] == [["Cpus_allowed_list:", str(cpu)]]
+    assert timing.lines[0][0] >= 0.3
+    assert timing.exit_code == 3
+
+
+def test_nothing_survives_the_limit(tmp_path):
+    log = tmp_path / "log"
+    script = "setsid sleep 200 & echo $!; sleep 200"
+    timing = in_own_process(["/bin/sh", "-c", script], [min(os.sched_getaffinity(0))], 2, 0, log, log)
+    assert timing.exit_code is None
+    assert not Path("/proc", log.read_text().strip()).exists()
+
+
+@pytest.mark.parametrize(
+    ("name", "line", "objective"),
+    [
+        ("highs", "solution -1.5e+20", -1.5e20),
+        ("cp_sat_2", "#12      0.70s best:25572.7835 next:[-134.7125,25572.783] fj_restart", 25572.7835),
+        ("cp_sat_2", "#Bound   0.61s best:17    next:[-134.7125,2861653.59] default_lp", None),
+        ("local_mip", "c [    0.077011324] obj*: -111.898", -111.898),
+        ("balans", "[    7.59s] \t Solve DONE! 40.0", 40),
+        ("balans", "[    1.20s] >>> START objective: inf", None),
+        ("lnsflow", "seconds,objective,source", None),
+        ("lnsflow", "0.25,-3e-05,rins", -3e-5),
+    ],
+)
+def test_solutions_are_recognised(name, line, objective):
+    assert Entrant(name).objective_in(line) == objective
+
+
+def test_variants_keep_the_commas_of_their_values():
+    assert Entrant.parse("short=strategy.a=[1,2],+b.c=x") == Entrant("short", ("strategy.a=[1,2]", "+b.c=x"))
+    with pytest.raises(ValueError, match="is not lnsflow"):
+        Entrant.parse("cplex")
+
+
+def test_models_come_from_sets_names_and_generators(tmp_path, monkeypatch):
+    (tmp_path / "miplib").mkdir()
+    (tmp_path / "miplib" / "index.tsv").write_text("name\tset\tbest_known\na\thard\t1\nb\twide\t2\nc\thard\t3\n")
+    monkeypatch.setenv("LNSFLOW_DATA", str(tmp_path))
+    chosen = choose_models(["hard", "b", "a", "job_shop:2:7"], tmp_path)
+    assert {each.name: each.best_known for each in chosen} == {"a": 1, "c": 3, "b": 2, "job_shop-2-7": None}
+    assert chosen[-1].path.is_file()
+
+
+@pytest.mark.parametrize(
+    ("text", "claimed", "fault"),
+    [
+        ("=obj= 23\ntent 1\ncamera 1\n", 23, None),
+        ("=obj= 23\ntent 1\ncamera 1\n", 40, "objective claimed"),
+        ("=obj= 40\ntent 1\ncamera 1\n", 23, "objective in the file"),
+        ("=obj= 11\nstove 1\n", 11, "row stove_needs_water"),
+        ("=obj= 12\nwater 4\n", 12, "variable water"),
+        ("=obj= 8\ntent 0.5\n", 8, "integer variable tent"),
+        ("=obj= 0\ntent nan\n", 0, "variable tent"),
+        ("=obj= 0\npiano 1\n", 0, "no variable piano"),
+        ("tent 1\n", 16, "cannot read"),
+    ],
+)
+def test_the_independent_check(tmp_path, text, claimed, fault):
+    (tmp_path / "solution.sol").write_text(text)
+    found = fault_in(tmp_path / "solution.sol", read_lp(KNAPSACK), claimed)
+    assert found is None if fault is None else fault in found
+
+
+def test_standings_compare_with_the_best_single_peer_and_find_collapses():
+    objectives = {"lnsflow": (100, 200), "highs": (125, 125), "cp_sat_2": (100, 1000)}
+    results = [
+        (
+            Heat(Path(), Instance(model, Path(), 100), Entrant(name), 0, 10, 1),
+            Record([], [(1, objective)], False, 0, None, 1, 0, False, 0),
+        )
+        for name, values in objectives.items()
+        for model, objective in zip("ab", values, strict=True)
+    ]
+    standings = Standings(results, list(objectives), 10)
+    ours, best_peer = (0.001 * 0.501) ** 0.5 - 0.001, (0.001 * 0.901) ** 0.5 - 0.001
+    assert standings.ratio(final_gap, "lnsflow") == pytest.approx(ours / best_peer)
+    assert standings.curve("lnsflow", [0.5, 1]) == pytest.approx([1, ours])
+    assert [list(map(str, row)) for row in standings.tables()[2].rows] == [["b", "lnsflow", "50.00", "20.00"]]
+
+
+def test_a_run_with_no_proof_counts_as_the_limit():
+    table = proof_table({"a": {"auto": [2, None], "solver": [4, 4]}}, ["auto", "solver"], 10)
+    assert list(map(str, table.rows[0])) == ["a", "6.00", "4.00", "10.00", "0.60", "auto"]
+
+
+def test_the_solvers_share_counts_from_the_first_move():
+    moves = [{"seconds": at, "total_seconds": 2, "solve_seconds": 1.5} for at in (5, 7)]
+    assert solver_share(moves, workers=1) == 0.75
+
+
+def test_growth_is_judged_by_the_two_largest_sizes():
+    assert exponent([1, 10, 100, 1000], [50, 51, 5100, None]) == pytest.approx(2)

@@ -1,0 +1,39 @@
+import pytest
+
+from lnsflow.errors import InputError
+from lnsflow.report.best_known import read_best_known
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        b"=opt=  air04 5\n=best=\tmy.model\t-1.5e3\n=inf= none\n=unkn= open\n=best dual= air04 4\n=unbd= free\n",
+        b"# values\n\nname\tset\tbest_known\nair04\tsmall\t5\nmy.model\thard\t-1500\nopen\thard\t\n",
+        b"data/air04.mps.gz\t5\r\nmy.model.lp\t-1500\r\nnone\tinf\r\n",
+        b'Instance,Status,Objective\n"air04",easy,5\nmy.model,open,-1500*\nnone,easy,Infeasible\n',
+        b"problem z\nair04 5\nmy.model -1500",
+        "name\tbest known\nair04\t5\nmy.model\t\u22121500\n".encode("utf-16"),
+    ],
+)
+def test_formats(tmp_path, content):
+    (tmp_path / "best").write_bytes(content)
+    assert read_best_known(tmp_path / "best") == {"air04": 5, "my.model": -1500}
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("", "lists no models"),
+        ("=opt= a 1\n=opt= b\n", "line 2: 'b' has no value"),
+        ("=opt= a 1\nb 2\n", "line 2: expected a line like"),
+        ("a\t1\nb\t1,5\n", "line 2: the value of 'b' is '1,5'"),
+        ("a\t1,5\n", "line 1: the value of 'a' is '1,5'"),
+        ("a,1\nb,1,5\n", "line 2: this row has 3 cells"),
+        ("a\t1\na.mps\t2\n", "line 2: 'a.mps' is listed twice"),
+        ("a\tb\tc\n", "line 1: expected a .solu file"),
+    ],
+)
+def test_bad_files_name_the_line(tmp_path, content, message):
+    (tmp_path / "best").write_text(content)
+    with pytest.raises(InputError, match=message):
+        read_best_known(tmp_path / "best")

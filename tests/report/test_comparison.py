@@ -1,0 +1,50 @@
+import pytest
+
+from tests.report.runs import compare, write_run
+
+
+def test_a_maximising_model_is_scored_against_its_largest_value(tmp_path):
+    write_run(tmp_path, "a", "good", [(1, 50), (5, 100)], maximize=True)
+    write_run(tmp_path, "a", "poor", [(2, 80)], maximize=True)
+    good, poor = (run.scores for run in compare(tmp_path).runs)
+    assert good == pytest.approx({"Primal integral": 0.3, "Final gap": 0})
+    assert poor == pytest.approx({"Primal integral": 0.36, "Final gap": 0.2})
+
+
+def test_given_values_replace_those_of_the_runs(tmp_path):
+    for model in "abc":
+        write_run(tmp_path, model, "auto", [(0, 100)])
+    comparison = compare(tmp_path, {"a": 50, "b": 200})
+    assert [run.scores["Final gap"] for run in comparison.runs] == [0.5, 0, 0]
+    assert comparison.notes() == [
+        "Not in the file of best known values, so scored against the runs: c.",
+        "A run beat the best known value of: b.",
+    ]
+
+
+def test_runs_that_found_nothing_or_were_killed_still_count(tmp_path):
+    write_run(tmp_path, "a", "auto", [])
+    write_run(tmp_path, "a", "auto", [(5, 7)], seed=1, killed=True)
+    comparison = compare(tmp_path)
+    assert comparison.scores("Primal integral", "a", "auto") == [1, 0.5]
+    assert comparison.spread("Final gap", "a", "auto") == pytest.approx(0.5**0.5)
+    assert [run.ending for run in comparison.runs] == ["unknown", "feasible, unfinished"]
+    assert "1 unfinished" in comparison.notes()[-1]
+
+
+def test_means_leave_out_infeasible_models_and_those_that_a_strategy_skipped(tmp_path):
+    for strategy in ("one", "two"):
+        write_run(tmp_path, "both", strategy, [(2, 1)])
+        write_run(tmp_path, "impossible", strategy, [], status="infeasible")
+    write_run(tmp_path, "only", "one", [])
+    comparison = compare(tmp_path)
+    assert (comparison.models, comparison.common) == (["both", "only"], ["both"])
+    assert comparison.mean("Primal integral", "one") == pytest.approx(0.2)
+
+
+def test_the_horizon_is_shared_by_a_models_runs_and_covers_their_last_solutions(tmp_path):
+    write_run(tmp_path, "a", "auto", [(2, 1)], time_limit=4)
+    write_run(tmp_path, "a", "auto", [(10.05, 1)])
+    assert [run.scores["Final gap"] for run in compare(tmp_path).runs] == [0, 0]
+    assert compare(tmp_path).runs[0].scores["Primal integral"] == pytest.approx(2 / 10.05)
+    assert [run.scores["Final gap"] for run in compare(tmp_path, horizon=5).runs] == [0, 1]
