@@ -27,7 +27,6 @@ phases:
       highs: {use: highs, seconds: 0.25, lean: true}
       cp_sat: {use: cp_sat, seconds: 0.25, lean: true}
     moves:
-      jump: {slice: 0.1, share: 0.5, times: 0, solver: {use: local_search}}
       dive: {slice: 0.3, share: 0.4, cutoff: none, solver: {use: dive}}
       full: {slice: 0.3, share: 0.1, cutoff: none, solver: {use: highs}}
       local_search: {solver: {use: local_search, seconds: 0.15}}

@@ -72,15 +72,17 @@ def _stops_at_a_gap(parameters: dict[str, Any]) -> bool:
 
 
 def _stream(highs: Any, job: Job) -> None:
-    from highspy.cb import HighsCallbackType as Kind
+    import highspy
+
+    kinds = highspy.cb.HighsCallbackType
 
     reported = -np.inf
 
     def hear(kind: int, message: str, out: Any, into: Any, data: None) -> None:
         nonlocal reported
-        if kind == int(Kind.kCallbackMipImprovingSolution):
+        if kind == int(kinds.kCallbackMipImprovingSolution):
             job.channel.solution(np.array(out.mip_solution))
-        elif kind == int(Kind.kCallbackMipUserSolution):
+        elif kind == int(kinds.kCallbackMipUserSolution):
             if (incumbent := job.channel.incumbent()) is not None:
                 into.setSolution(incumbent)
         elif reported < out.mip_dual_bound < np.inf:
@@ -88,7 +90,7 @@ def _stream(highs: Any, job: Job) -> None:
             job.channel.bound(min(reported, job.cutoff))
 
     highs.setCallback(hear, None)
-    for kind in (Kind.kCallbackMipImprovingSolution, Kind.kCallbackMipUserSolution, Kind.kCallbackMipInterrupt):
+    for kind in (kinds.kCallbackMipImprovingSolution, kinds.kCallbackMipUserSolution, kinds.kCallbackMipInterrupt):
         highs.startCallback(kind)
 
 

@@ -1,4 +1,4 @@
-"""Any MIP back end of OR-Tools' MPSolver, loaded in bulk."""
+"""The MIP back ends of OR-Tools' MPSolver."""
 
 import time
 from dataclasses import dataclass
@@ -17,37 +17,57 @@ _OWN_ADAPTERS = {"scip": "scip", "sat": "cp_sat", "cp_sat": "cp_sat", "highs": "
 _LP_ONLY = ("glop", "clp", "pdlp")
 
 
-def solve_with(backend: str, job: Job, seconds: float | None, parameters: str, *, closes_gap: bool) -> Outcome:
-    """`closes_gap` says that the back end, with these parameters, calls a solution optimal only within `GAP`."""
+def solve_with_scip(job: Job, parameters: str, *, closes_gap: bool) -> Outcome:
+    """The bulk route into MPSolver. `closes_gap` says that with these parameters, optimal means within `GAP`."""
     from ortools.linear_solver.python import model_builder_helper as ortools
 
     hint = usable_hint(job)
-    solver = ortools.ModelSolverHelper(backend)
-    if seconds is not None:
-        solver.set_time_limit_in_seconds(max(seconds, 0.002))  # 0 ms would mean no limit
-    if parameters:
-        solver.set_solver_specific_parameters(parameters)
+    solver = ortools.ModelSolverHelper("scip")
+    solver.set_solver_specific_parameters(parameters)
     builder = _load(ortools.ModelBuilderHelper(), model_under_cutoff(job, hint), hint)
     began = time.perf_counter()
     solver.solve(builder)
     spent = time.perf_counter() - began
     status = solver.status().name
-    if status in ("INVALID_SOLVER_PARAMETERS", "MODEL_INVALID", "SOLVER_TYPE_UNAVAILABLE", "INCOMPATIBLE_OPTIONS"):
-        raise UnsupportedError(f"{backend} answered {status}: {solver.status_string() or parameters}")
-    points = [np.array(solver.variable_values())] if solver.has_solution() else []
-    bound = solver.best_objective_bound() if points else -np.inf
+    if status in ("INVALID_SOLVER_PARAMETERS", "MODEL_INVALID"):
+        raise UnsupportedError(f"SCIP answered {status}: {solver.status_string() or parameters}")
+    if not solver.has_solution():
+        return _outcome(job, status, spent)
+    return _outcome(job, status, spent, np.array(solver.variable_values()), solver.best_objective_bound(), closes_gap)
+
+
+def _outcome(
+    job: Job, status: str, spent: float, point: Floats | None = None, bound: float = -np.inf, closes_gap: bool = False
+) -> Outcome:
     # MPSolver says infeasible for "infeasible or unbounded" too, so that is a proof only if no ray can exist.
     doubtful = status == "INFEASIBLE" and _cost_can_fall_forever(job.model)
-    closed = bool(points) and (closes_gap or solver.objective_value() - bound <= GAP * max(1.0, abs(bound)))
+    closed = point is not None and (closes_gap or job.model.objective(point) - bound <= GAP * max(1.0, abs(bound)))
     return conclude(
         job,
-        points,
+        [] if point is None else [point],
         spent,
         proved=(status == "OPTIMAL" and closed) or (status == "INFEASIBLE" and not doubtful),
         finished=status in ("OPTIMAL", "INFEASIBLE"),
         bound=bound,
         unbounded=status == "UNBOUNDED" or doubtful,
     )
+
+
+def _proto(model: Model, hint: Floats | None) -> Any:
+    """For back ends that the bulk route does not reach, such as CBC."""
+    from ortools.linear_solver import linear_solver_pb2
+
+    proto = linear_solver_pb2.MPModelProto(objective_offset=model.offset)
+    columns = (model.lower.tolist(), model.upper.tolist(), model.cost.tolist(), model.integer.tolist())
+    for lower, upper, cost, integer in zip(*columns, strict=True):
+        proto.variable.add(lower_bound=lower, upper_bound=upper, objective_coefficient=cost, is_integer=integer)
+    indices, data, starts = model.matrix.indices.tolist(), model.matrix.data.tolist(), model.matrix.indptr.tolist()
+    for lower, upper, start, end in zip(model.row_lower, model.row_upper, starts, starts[1:], strict=False):
+        proto.constraint.add(lower_bound=lower, upper_bound=upper, var_index=indices[start:end], coefficient=data[start:end])
+    if hint is not None:
+        proto.solution_hint.var_index.extend(range(hint.size))
+        proto.solution_hint.var_value.extend(hint.tolist())
+    return proto
 
 
 def _cost_can_fall_forever(model: Model) -> bool:
@@ -81,7 +101,7 @@ class MpSolver(Backend):
     repeatable = False
 
     def __post_init__(self) -> None:
-        from ortools.linear_solver.python.model_builder_helper import ModelSolverHelper
+        from ortools.linear_solver import pywraplp
 
         super().__post_init__()
         name = self.backend.lower().removesuffix("_mixed_integer_programming").removesuffix("_integer_programming")
@@ -89,17 +109,36 @@ class MpSolver(Backend):
             raise InputError(f"backend {self.backend!r} has an adapter of its own: write `use: {_OWN_ADAPTERS[name]}`")
         if name in _LP_ONLY or name.endswith(("_lp", "_linear_programming")):
             raise InputError(f"backend {self.backend!r} solves only LPs")
-        if not ModelSolverHelper(self.backend).solver_is_supported():
+        if pywraplp.Solver.CreateSolver(self.backend) is None:
             raise InputError(f"backend {self.backend!r} is not available in this OR-Tools")
         if name == "cbc" and self.parameters:
             raise InputError("parameters cannot be passed to CBC through OR-Tools")
 
     def __call__(self, job: Job) -> Outcome:
+        from ortools.linear_solver import linear_solver_pb2, pywraplp
+
         refuse_indicators(job.model, self.backend)
         if job.limits.solutions is not None or job.limits.nodes is not None:
             raise UnsupportedError(f"{self.backend} cannot stop after a number of solutions or nodes")
+        solver, hint = pywraplp.Solver.CreateSolver(self.backend), usable_hint(job)
+        if error := solver.LoadModelFromProto(_proto(model_under_cutoff(job, hint), hint)):
+            raise UnsupportedError(f"{self.backend} refused the model: {error}")
         parameters = "\n".join(f"{name} {value}" for name, value in self.parameters.items())
-        return solve_with(self.backend, job, job.limits.seconds, parameters, closes_gap=False)
+        if parameters and not solver.SetSolverSpecificParametersAsString(parameters):
+            raise UnsupportedError(f"{self.backend} refused the parameters {self.parameters}")
+        if job.limits.seconds is not None:
+            solver.SetTimeLimit(max(1, round(1000 * job.limits.seconds)))  # 0 would mean no limit
+        settings = pywraplp.MPSolverParameters()
+        settings.SetDoubleParam(settings.RELATIVE_MIP_GAP, GAP)
+        began = time.perf_counter()
+        solver.Solve(settings)
+        spent, response = time.perf_counter() - began, linear_solver_pb2.MPSolutionResponse()
+        solver.FillSolutionResponseProto(response)
+        status = linear_solver_pb2.MPSolverResponseStatus.Name(response.status).removeprefix("MPSOLVER_")
+        if status not in ("OPTIMAL", "FEASIBLE"):
+            return _outcome(job, status, spent)
+        point = np.array(response.variable_value)
+        return _outcome(job, status, spent, point, response.best_objective_bound, closes_gap=not parameters)
 
 
 @hookimpl

@@ -6,7 +6,7 @@ from typing import Any, Literal
 from lnsflow.hooks import hookimpl
 from lnsflow.parameters import param
 from lnsflow.solvers.answers import GAP, clock_and_nodes
-from lnsflow.solvers.mpsolver import solve_with
+from lnsflow.solvers.mpsolver import solve_with_scip
 from lnsflow.solvers.protocol import Backend, Job, Limits, Outcome, RawParameters
 
 _LEAN: RawParameters = {
@@ -39,7 +39,7 @@ class Scip(Backend):
 
             return ScipSession(job, self.settings(job.limits, job.seed)).solve()
         lines = (f"{name} = {_spell(value)}" for name, value in self.settings(job.limits, job.seed).items())
-        return solve_with("scip", job, None, "\n".join(lines), closes_gap=self.closes_gap)
+        return solve_with_scip(job, "\n".join(lines), closes_gap=self.closes_gap)
 
     @property
     def closes_gap(self) -> bool:
