@@ -4,7 +4,7 @@ import logging
 import os
 import time
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import numpy as np
@@ -33,7 +33,7 @@ class Progress:
     objective: float
     bound: float | None
     source: str
-    values: Mapping[str, float]
+    values: Mapping[str, float] = field(repr=False)
 
 
 def solve(

@@ -26,6 +26,7 @@ from lnsflow.config.schema import (
     parameters_of,
 )
 from lnsflow.errors import InputError
+from lnsflow.solvers.protocol import Backend
 
 _MISFIT = object()
 _SWITCHES = {"yes": True, "on": True, "no": False, "off": False}
@@ -169,6 +170,8 @@ class Builder:
     def _make(self, kind: Kind, entry: Entry, node: Node, where: Where) -> Any:
         origin = f"{kind.name} {entry.name!r}" + (f" from {entry.source}" if entry.plugin else "")
         stage = self.build(entry.value, node, where, origin)
+        if kind.name == "solver" and inspect.isfunction(entry.value):
+            vars(stage).setdefault("limits", Backend().limits)
         for attribute, text in (("stage_name", entry.name), ("origin", origin)):
             if attribute not in parameters_of(entry.value):
                 with contextlib.suppress(AttributeError):  # slots

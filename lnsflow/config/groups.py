@@ -40,7 +40,7 @@ class Groups:
 
     def complete(self, group: str, own: Node, name: str, parents: tuple[Path, ...] = ()) -> Node:
         """`own` merged with what its `defaults` list names. A strategy also gets its presets and its `name`."""
-        place = own.places.get("defaults", "")
+        place = own.places.get("defaults", "") if parents else group
         defaults = own.pop("defaults", None) or []
         if not isinstance(defaults, list):
             raise InputError(f"{place}: defaults must be a list, such as [auto, _self_]")

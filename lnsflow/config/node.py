@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -36,9 +36,9 @@ class Node(dict[str, Any]):
         return self
 
     def merge_key(self, key: str, value: Any, place: str) -> None:
-        old = self.get(key)
+        old = None if key in self.inherited else self.get(key)
         if key == "use" and old != value:
-            self.inherited = {each for each in self if self.places.get(each) != OVERRIDE}
+            self.inherited = {each for each in self if each != "use" and self.places.get(each) != OVERRIDE}
         if isinstance(value, Node) and isinstance(old, Node | str):
             value = self.child(key).merge(value)
         elif isinstance(value, str) and isinstance(old, Node) and "use" in old:
@@ -47,7 +47,8 @@ class Node(dict[str, Any]):
 
     def child(self, key: str) -> Node:
         """The mapping under `key`, made if need be. A bare name is short for `{use: name}`."""
-        value = self.get(key)
+        value = None if key in self.inherited else self.get(key)
+        self.inherited.discard(key)
         if not isinstance(value, Node):
             self[key] = Node() if value is None else to_node({"use": value}, self.places.get(key, ""))
         return self[key]
@@ -57,7 +58,7 @@ def to_node(value: Any, place: str = "", depth: int = 0) -> Any:
     """A deep copy of `value` in which every mapping is a `Node`."""
     if depth > MAX_DEPTH:
         raise InputError(f"the configuration is nested more than {MAX_DEPTH} levels deep")
-    if isinstance(value, list | tuple):
+    if isinstance(value, Sequence) and not isinstance(value, str | bytes):
         return [to_node(each, place, depth + 1) for each in value]
     if isinstance(value, os.PathLike):
         return os.fspath(value)
