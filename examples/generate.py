@@ -164,7 +164,7 @@ def equalities(model: Builder, rng: Generator, size: int) -> None:
     """Feasibility is hard: `size` sparse equality knapsacks over shared binaries, built around a hidden solution."""
     columns = 10 * size
     members = np.array([rng.choice(columns, min(16, columns), replace=False) for _ in range(size)])
-    weights = rng.integers(1, 20, members.shape)
+    weights = rng.integers(1, 7, members.shape)
     total = (weights * (rng.random(columns) < 0.5)[members]).sum(axis=1)
     take = model.binaries("take", (columns,), rng.integers(1, 100, columns))
     model.add(model.rows("exact", (size,), total, total)[:, None], take[members], weights)
@@ -220,7 +220,7 @@ KINDS: dict[str, tuple[Callable[[Builder, Generator, int], None], int]] = {
         (set_covering, 2000),
         (facility_location, 40),
         (job_shop, 15),
-        (equalities, 100),
+        (equalities, 35),
         (slow_lp, 10),
         (penalties, 40),
     ]
