@@ -59,7 +59,7 @@ def run_entry(folder: Path, live: bool) -> Entry:
     notes = [note for note in (result["error"], *result["warnings"]) if note]
     entry = Entry(
         result["id"],
-        f"{result['model']} {result['strategy']}" if swept is None else folder.name,
+        f"{result['model']} {result['strategy']}" if swept is None else folder.name.replace(",", " "),
         status,
         result["started_at"],
         result["seconds"],

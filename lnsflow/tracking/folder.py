@@ -137,7 +137,7 @@ class RunFolder(Listener):
             self._warn(f"{self.path} held an earlier run, which is now in {aside.name}/ (overwrite=true replaces it)")
 
     def _flush(self) -> None:
-        began = time.monotonic()
+        began, with_solution = time.process_time(), files.SOLUTION in self._stale
         try:
             self._write()
         except OSError as error:
@@ -149,13 +149,11 @@ class RunFolder(Listener):
             return
         if self._failing:
             self._warn(f"{self.path} can be written again, and is up to date")
-        now = time.monotonic()
-        # Resting merges a burst of improvements into one write. A model too large for the promise rests longer.
-        rest = 4 * (now - began)
-        self._failing, self._rest_until = (
-            False,
-            now + (rest if now - began > PROMISED_DELAY else min(rest, LONGEST_REST)),
-        )
+        self._failing = False
+        if with_solution:
+            # Resting merges a burst of improvements into one write. A model too large for the promise rests longer.
+            cost = time.process_time() - began
+            self._rest_until = time.monotonic() + (2 * cost if cost > PROMISED_DELAY else min(2 * cost, LONGEST_REST))
 
     def _write(self) -> None:
         """The solution goes first and the result last, so that no file tells of a solution that is not on disk."""

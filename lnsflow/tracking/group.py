@@ -36,9 +36,9 @@ class Group:
             raise InputError(f"cannot read {folder / files.GROUP}: {error}") from None
 
     @classmethod
-    def resume(cls, folder: Path, name: str) -> Self:
+    def resume(cls, folder: Path, name: str, params: dict[str, Any] | None = None) -> Self:
         """The folder's group, running again, or else a new one."""
-        group = cls.load(folder) if is_group(folder) else cls(name)
+        group = cls.load(folder) if is_group(folder) else cls(name, params=params or {})
         (folder / files.GROUP_LOCK).touch()
         group.save(folder, "RUNNING")
         return group

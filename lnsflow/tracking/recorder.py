@@ -136,5 +136,8 @@ def describe(error: BaseException) -> str:
 if __name__ == "__main__":
     signal.signal(signal.SIGHUP, signal.SIG_IGN)
     os.environ.update(SETTINGS | dict(os.environ) | {"MLFLOW_DISABLE_TELEMETRY": "true"})
-    Recorder(Request(*json.loads(sys.stdin.buffer.raw.readline()))).run()
+    # MLflow works without these, as mlflow-skinny does, and importing them is a quarter of its start.
+    sys.modules.update(pandas=None, pyarrow=None)  # type: ignore[call-overload]
+    with open(0, "rb", buffering=0, closefd=False) as requests:  # unbuffered, so that the next line stays unread
+        Recorder(Request(*json.loads(requests.readline()))).run()
     os._exit(0)  # unloading MLflow takes time that the caller would wait for

@@ -89,6 +89,8 @@ def load_run(path: str | os.PathLike[str]) -> StoredRun:
         for move, gain in zip_longest(tables[files.MOVES], tables[files.GAINS])
         if move
     ]
+    for move in moves:
+        move["gain"] = move["gain"] or 0.0  # that of a first solution may have been infinite
     if not finished:
         result = summary(result, _result_so_far(trace, moves, bounds), [])
     return StoredRun(folder, config, result, trace, moves, bounds, finished)
@@ -99,7 +101,7 @@ def _result_so_far(trace: Rows, moves: Rows, bounds: Rows) -> Result:
     bound = bounds[-1]["bound"] if bounds else None
     totals: dict[tuple[str, str], MoveStatistics] = defaultdict(MoveStatistics)
     for row in moves:
-        totals[row["phase"], row["move"]].add(MoveRecord(**row | {"gain": row["gain"] or 0.0}))
+        totals[row["phase"], row["move"]].add(MoveRecord(**row))
     return Result(
         "feasible" if trace else "unknown",
         objective,

@@ -1,8 +1,20 @@
 """Real MLflow stores, read with plain SQL, which costs no import."""
 
+import os
 import sqlite3
-import time
 from contextlib import closing
+
+import pytest
+
+
+@pytest.fixture
+def database(tmp_path, monkeypatch):
+    """Where the default store will be."""
+    for name in [name for name in os.environ if name.startswith("MLFLOW_")]:
+        monkeypatch.delenv(name)
+    monkeypatch.setenv("MLFLOW_DISABLE_TELEMETRY", "true")
+    monkeypatch.chdir(tmp_path)
+    return tmp_path / "mlflow.db"
 
 
 def rows(database, query, *arguments):
@@ -23,10 +35,3 @@ def family(database):
         LEFT JOIN tags ON tags.run_uuid = runs.run_uuid AND tags.key = 'mlflow.parentRunId'
         LEFT JOIN runs AS parent ON parent.run_uuid = tags.value"""
     return sorted(rows(database, query), key=str)
-
-
-def wait_for(condition, seconds=180):
-    deadline = time.monotonic() + seconds
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.1)

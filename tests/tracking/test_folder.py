@@ -6,7 +6,6 @@ import shutil
 import subprocess
 import sys
 from contextlib import contextmanager
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -14,9 +13,8 @@ import pytest
 from lnsflow.errors import InputError
 from lnsflow.tracking import folder as module
 from lnsflow.tracking.stored import find_runs, load_run
+from tests.command import ROOT
 from tests.tracking.runs import CONFIG, begin, improve, move, result, whole_run
-
-ROOT = Path(__file__).parents[2]
 
 
 @pytest.fixture
@@ -29,6 +27,8 @@ def clock(monkeypatch):
         def monotonic(self):
             self.now += 0.01
             return self.now
+
+        process_time = monotonic
 
         def __call__(self, seconds):
             self.now += seconds

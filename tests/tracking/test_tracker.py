@@ -13,8 +13,9 @@ from lnsflow.cli import sync
 from lnsflow.errors import InputError
 from lnsflow.tracking import tracker
 from lnsflow.tracking.tracker import Tracker
+from tests.command import ROOT, wait_for
 from tests.tracking.runs import begin, result, whole_run
-from tests.tracking.stores import rows, statuses, wait_for
+from tests.tracking.stores import rows, statuses
 
 KILLED_RUN = """
 import sys, time
@@ -51,7 +52,7 @@ def test_runs_create_the_store_at_once_and_a_locked_store_is_synced_later_once(d
 
 
 def test_a_killed_run_is_closed_and_its_pipes_are_not_held(database):
-    environment = os.environ | {"PYTHONPATH": str(Path(__file__).parents[2])}
+    environment = os.environ | {"PYTHONPATH": str(ROOT)}
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     with subprocess.Popen([sys.executable, "-c", KILLED_RUN], env=environment, **pipes) as process:
         try:

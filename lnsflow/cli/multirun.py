@@ -1,0 +1,68 @@
+"""`lnsflow -m key=a,b ...` and `lnsflow experiment=NAME`: a sweep."""
+
+import os
+import shlex
+import sys
+import zlib
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import closing
+from pathlib import Path
+
+from lnsflow.cli.interrupts import Interrupts
+from lnsflow.cli.progress import SweepProgress
+from lnsflow.cli.solve import _split_flags
+from lnsflow.cli.text import say
+from lnsflow.config.options import available_cores
+from lnsflow.errors import InputError
+from lnsflow.sweep.jobs import Job
+from lnsflow.sweep.launcher import choose_launcher
+from lnsflow.sweep.plan import read_plan
+from lnsflow.sweep.runner import Runner, describe_outcomes, output_folder, prepare
+
+
+def main(argv: Sequence[str]) -> int:
+    arguments, only_print = _split_flags([each for each in argv if each not in ("-m", "--multirun")])
+    plan = read_plan(arguments)
+    # With no output, the same command finds the same folder, and so resumes.
+    settings = sorted(each for each in arguments if not each.startswith(("hydra", "tracking=", "overwrite=")))
+    default = f"{plan.name or 'sweep'}-{zlib.crc32(os.fsencode(' '.join(settings))):08x}"
+    folder = output_folder(plan, Path("multirun", default))
+    launcher = choose_launcher(plan)
+    jobs = prepare(plan, launcher)
+    if only_print:
+        for job in jobs:
+            say(job.name)
+        return 0
+    progress = SweepProgress(len(jobs), sum(job.config["time_limit"] for job in jobs))
+    absent = sorted({job.config["model"] for job in jobs if not os.path.exists(job.config["model"])})
+    if len(absent) == len(plan.values("model")):
+        raise InputError(f"model: there is no file {absent[0]!r}")
+    for path in absent:
+        progress.warned(f"there is no file {path!r}, so its jobs will fail")
+    if launcher.on_this_machine and (most := max(job.config["workers"] for job in jobs)) > available_cores():
+        progress.warned(f"workers={most} is more than the cores here ({available_cores()}), so jobs run one at a time")
+
+    with Interrupts() as interrupts, closing(progress):
+        runner = Runner(launcher, progress, interrupts.should_stop)
+        with runner.holding(folder, folder.name, jobs[0].config["tracking"] == "mlflow") as group:
+            group.notes = [shlex.join(["lnsflow", *argv])]
+            group.save(folder)
+            runner.run(jobs, folder)
+            describe_outcomes(group, jobs, interrupts.should_stop())
+            progress.say()
+            _conclude(jobs, folder)
+    outcomes = [job.outcome for job in jobs if job.outcome and job.outcome.complete]
+    return 0 if len(outcomes) == len(jobs) and any(each.objective is not None for each in outcomes) else 1
+
+
+def _conclude(jobs: Sequence[Job], folder: Path) -> None:
+    counts = Counter(job.outcome.status if job.outcome else "not run" for job in jobs)
+    say(", ".join(f"{count} {status}" for status, count in counts.most_common()))
+    for job in jobs:
+        if job.outcome and job.outcome.status == "failed":
+            say(f"failed: {job.name}: {job.outcome.error}", sys.stderr)
+    if not all(job.outcome and job.outcome.complete for job in jobs):
+        say("the same command runs what is missing")
+    shown = folder.relative_to(Path.cwd()) if folder.is_relative_to(Path.cwd()) else folder
+    say(f"to compare: lnsflow report {shlex.quote(str(shown))}")

@@ -1,0 +1,112 @@
+"""A sweep's jobs: their configurations and their folders."""
+
+import hashlib
+import json
+import os
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from lnsflow.config.compose import compose_config
+from lnsflow.errors import InputError
+from lnsflow.sweep.outcome import Outcome
+from lnsflow.sweep.plan import Plan
+from lnsflow.tracking import files
+
+LONGEST_NAME = 160
+"""In bytes."""
+
+
+@dataclass(eq=False)
+class Job:
+    """`key` is the same for two jobs exactly if one's result stands for the other's."""
+
+    name: str
+    key: str
+    config: dict[str, Any]
+    outcome: Outcome | None = None
+
+    @property
+    def folder(self) -> Path:
+        return Path(self.config["output"])
+
+
+def compose_jobs(plan: Plan) -> list[Job]:
+    """Every job, validated. Their folders are still to be chosen."""
+    jobs = []
+    for overrides, swept in plan.combinations():
+        try:
+            config = compose_config(overrides) | {"swept": swept}
+        except InputError as error:
+            raise InputError(f"{error} (in the job {job_name(swept)})" if swept else str(error)) from None
+        jobs.append(Job(job_name(swept), _key(config), config))
+    return jobs
+
+
+def place_jobs(jobs: Sequence[Job], output: Path) -> None:
+    """Give each job a folder: one that holds its complete result, with the outcome, or else one of its name."""
+    earlier: dict[str, list[tuple[Path, Outcome]]] = {}
+    for folder in sorted(output.iterdir()):
+        outcome = Outcome.load(folder)
+        ended = (folder / files.RESULT).exists()
+        if ended and outcome and outcome.complete and outcome.run_id == files.record_id(folder):
+            earlier.setdefault(outcome.key, []).append((folder, outcome))
+    taken = set()
+    for job in jobs:
+        if earlier.get(job.key) and not job.config["overwrite"]:
+            folder, job.outcome = earlier[job.key].pop(0)
+            job.config["output"] = str(folder)
+            taken.add(folder.name.casefold())
+    for job in jobs:
+        if job.outcome is None:
+            stem, number = job.name, 1
+            while job.name.casefold() in taken:
+                job.name = f"{stem},{(number := number + 1)}"
+            job.config["output"] = str(output / job.name)
+            taken.add(job.name.casefold())
+
+
+def job_name(swept: Mapping[str, Any]) -> str:
+    """Such as `air04,rins,seed=0,size.start=0.3`."""
+    parts = []
+    for key, value in swept.items():
+        if key in ("model", "strategy", "start", "config") and isinstance(value, str):
+            value = files.model_name(value).removesuffix(".yaml")
+        label = "" if key in ("model", "strategy") else f"{short_key(key, swept)}="
+        parts.append(label + re.sub(r"[^\w.+-]+", "_", "null" if value is None else str(value)).strip("_"))
+    name = files.encode(",".join(parts).replace("/", "_").lstrip(".-") or "run")
+    return name[:LONGEST_NAME].decode(errors="ignore")
+
+
+def short_key(key: str, keys: Iterable[str]) -> str:
+    """The last two parts of a dotted key, or as many as tell it from the others."""
+    parts, others = key.split("."), [f".{other}" for other in keys if other != key]
+    endings = (".".join(parts[-length:]) for length in range(2, len(parts)))
+    return next((end for end in endings if not any(other.endswith(f".{end}") for other in others)), key)
+
+
+def _key(config: Mapping[str, Any]) -> str:
+    """Input files count by their content, so that an edited model is run again and a moved one is not."""
+    settings = {key: value for key, value in config.items() if key not in ("output", "swept", "tracking", "overwrite")}
+    settings["model"] = [files.model_name(config["model"]), _digest(config["model"])]
+    settings["start"] = config["start"] and _digest(config["start"])
+    settings["plugin"] = [_digest(path) for path in config["plugin"]]
+    return hashlib.sha256(json.dumps(settings).encode()).hexdigest()[:32]
+
+
+def _digest(name: str) -> str | None:
+    path = os.path.join(name, files.SOLUTION) if os.path.isdir(name) else name
+    with suppress(OSError):  # the job will say what is wrong with the file
+        if os.path.isfile(path):
+            return _file_digest(path, os.stat(path).st_mtime_ns)
+    return None
+
+
+@lru_cache(maxsize=10_000)
+def _file_digest(path: str, modified: int) -> str:
+    with open(path, "rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

@@ -1,0 +1,92 @@
+"""Sets up Hydra's launcher so that parallel jobs ask for no more cores than there are."""
+
+import math
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import hydra
+from hydra.core.config_store import ConfigStore
+from hydra.errors import HydraException
+from omegaconf import DictConfig, OmegaConf
+from omegaconf.errors import OmegaConfBaseException
+
+from lnsflow.config.options import available_cores
+from lnsflow.errors import InputError
+from lnsflow.sweep.jobs import Job
+from lnsflow.sweep.plan import Plan
+from lnsflow.sweep.task import CONFIG_NAME, hydra_config
+
+_EXTRAS = {"joblib": "joblib", "submitit_local": "submitit", "submitit_slurm": "submitit", "ray": "ray"}
+
+
+@dataclass
+class Launcher:
+    """`kind` is the name of the launcher's class. `slots` is how many jobs run at once, if that is known."""
+
+    kind: str
+    settings: DictConfig
+    config: dict[str, Any]
+    overrides: list[str]
+    slots: int | None = 1
+    fitted: list[str] = field(default_factory=list)
+    """Overrides that `fit` adds."""
+
+    @property
+    def on_this_machine(self) -> bool:
+        return self.kind in ("BasicLauncher", "JoblibLauncher", "LocalLauncher")
+
+    def default_workers(self) -> int:
+        """What `workers=ALL` means to a job."""
+        if self.kind == "BasicLauncher":
+            return available_cores()
+        if self.kind == "JoblibLauncher":
+            return max(1, available_cores() // self._joblib_jobs())
+        asked = OmegaConf.select(self.settings, "ray.remote.num_cpus") or self.settings.get("cpus_per_task")
+        return max(1, int(asked or 1))
+
+    def fit(self, jobs: Sequence[Job]) -> None:
+        workers = max(job.config["workers"] for job in jobs)
+        room = max(1, available_cores() // workers)
+        self.fitted, self.slots = [], None
+        if self.kind == "BasicLauncher":
+            self.slots = 1
+        elif self.kind == "JoblibLauncher":
+            self.slots = min(room, self._joblib_jobs())
+            self.fitted += [f"hydra.launcher.n_jobs={self.slots}", "hydra.launcher.batch_size=1"]
+        elif self.kind == "LocalLauncher":  # submitit's, which starts a whole batch at once
+            self.slots = room
+            self.fitted += [f"hydra.sweeper.max_batch_size={room}"]
+        elif self.kind == "SlurmLauncher":
+            self.fitted += [f"hydra.launcher.cpus_per_task={max(workers, self.default_workers())}"]
+        elif self.kind == "RayLauncher":
+            self.fitted += [f"++hydra.launcher.ray.remote.num_cpus={max(workers, self.default_workers())}"]
+        if "timeout_min" in self.settings:
+            needed = math.ceil(max(job.config["time_limit"] for job in jobs) / 60) + 3  # it warns 2 minutes early
+            self.fitted += [f"hydra.launcher.timeout_min={max(needed, self.settings.timeout_min)}"]
+
+    def _joblib_jobs(self) -> int:
+        asked = self.settings.n_jobs
+        return max(1, asked if asked > 0 else available_cores() + 1 + asked)
+
+
+def choose_launcher(plan: Plan) -> Launcher:
+    """Have Hydra check its own settings. Launchers of the user's own are in conf/hydra/launcher/."""
+    folders = [os.path.abspath(folder) for folder in plan.groups.folders if (folder / "hydra").is_dir()]
+    config = {"searchpath": [f"file://{folder}" for folder in folders]} | plan.hydra_config
+    ConfigStore.instance().store(CONFIG_NAME, hydra_config(config))
+    try:
+        with hydra.initialize(config_path=None, version_base="1.3"):
+            composed = hydra.compose(CONFIG_NAME, plan.hydra_overrides, return_hydra_config=True).hydra
+    except (HydraException, OmegaConfBaseException) as error:
+        for name, extra in _EXTRAS.items():
+            if f"'hydra/launcher/{name}'" in str(error):
+                raise InputError(f"the launcher {name} needs an extra: pip install 'lnsflow[{extra}]'") from None
+        cause = str(error).split("Config search path")[0].strip() or str(error.__cause__)
+        raise InputError(" ".join(cause.split())) from None
+    if not composed.sweeper._target_.endswith(".BasicSweeper"):
+        raise InputError("hydra/sweeper: a sweep runs every combination; `lnsflow tune` searches with Optuna")
+    if OmegaConf.to_container(composed.sweep)["subdir"] != "${hydra.job.num}":  # type: ignore[index, call-overload]
+        raise InputError("hydra.sweep.subdir cannot be set: a job's folder is named by its swept values")
+    return Launcher(composed.launcher._target_.rpartition(".")[2], composed.launcher, config, plan.hydra_overrides)

@@ -1,0 +1,168 @@
+"""Runs the jobs that a folder still lacks, and watches them."""
+
+import json
+import os
+import shutil
+import signal
+import subprocess
+import tempfile
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Protocol
+
+from lnsflow.config.compose import compose_config
+from lnsflow.config.overrides import Override
+from lnsflow.errors import InputError
+from lnsflow.sweep.jobs import Job, compose_jobs, place_jobs
+from lnsflow.sweep.launcher import Launcher
+from lnsflow.sweep.outcome import OUTCOME, Outcome
+from lnsflow.sweep.plan import Plan
+from lnsflow.sweep.task import STOP
+from lnsflow.tracking.claim import FolderLock
+from lnsflow.tracking.group import Group
+from lnsflow.tracking.spawn import spawn
+from lnsflow.tracking.stored import is_run
+from lnsflow.tracking.tracker import Tracker
+
+LAUNCHES = ".launches"
+STOP_SECONDS = 1.5
+LOOK_EVERY = 0.1
+
+
+class Watcher(Protocol):
+    def began(self, jobs: Sequence[Job], slots: int | None) -> None:
+        """Jobs that have an outcome were complete already."""
+
+    def ended(self, job: Job) -> None: ...
+
+    def ticked(self, running: Sequence[Job]) -> None: ...
+
+    def warned(self, message: str) -> None: ...
+
+
+def prepare(plan: Plan, launcher: Launcher) -> list[Job]:
+    """The plan's jobs, validated, with `workers=ALL` read as one job's share."""
+    plan = replace(plan, axes=dict(plan.axes))
+    workers = plan.values("workers") or ["ALL"]
+    plan.put("workers", [launcher.default_workers() if str(each).upper() == "ALL" else each for each in workers])
+    return compose_jobs(plan)
+
+
+def output_folder(plan: Plan, default: Path) -> Path:
+    """Take `output` from the plan. Like a run's, it may hold an interpolation such as `${now:%H-%M}`."""
+    output = plan.take("output")
+    if output is None:
+        return default.absolute()
+    overrides, _ = next(plan.combinations())
+    return Path(compose_config([*overrides, Override("output", output)])["output"])
+
+
+class Runner:
+    """Holds the folder of a sweep or a tuning, and has it recorded in MLflow as one parent."""
+
+    def __init__(self, launcher: Launcher, watcher: Watcher, should_stop: Callable[[], bool]) -> None:
+        self.launcher, self.watcher, self.should_stop = launcher, watcher, should_stop
+        self._tracker: Tracker | None = None
+
+    @contextmanager
+    def holding(self, folder: Path, name: str, track: bool) -> Iterator[Group]:
+        if is_run(folder):
+            raise InputError(f"{folder} holds a single run; give this sweep another `output`")
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            lock = FolderLock(folder)
+            group = Group.resume(folder, name)
+        except BlockingIOError:
+            raise InputError(f"another sweep is writing to {folder}; give this one another `output`") from None
+        except OSError as error:
+            raise InputError(f"cannot write to {folder}: {error.strerror}") from None
+        self._tracker = Tracker(folder, warn=self.watcher.warned) if track else None
+        try:
+            yield group
+        except OSError as error:
+            raise InputError(f"cannot go on in {folder}: {error}; the same command resumes") from None
+        finally:
+            with suppress(OSError):
+                group.save(folder, "FAILED" if group.status == "RUNNING" else group.status)
+            lock.release()
+            if self._tracker:
+                self._tracker.finish(self.should_stop(), self.should_stop)
+
+    def run(self, jobs: Sequence[Job], folder: Path) -> None:
+        """Give each job its folder and, unless a stop comes first, its outcome."""
+        place_jobs(jobs, folder)
+        missing = [job for job in jobs if job.outcome is None]
+        self.launcher.fit(missing or jobs)
+        self.watcher.began(jobs, self.launcher.slots)
+        if not missing or self.should_stop():
+            return
+        launch = self._write_tickets(missing, folder / LAUNCHES)
+        with (launch / "hydra.log").open("wb") as log:
+            process = spawn("lnsflow.sweep.task", str(launch), stdout=log, stderr=log)
+        waiting = dict(enumerate(missing))
+        try:
+            while process.poll() is None and not self.should_stop():
+                time.sleep(LOOK_EVERY)
+                self._look(launch, waiting)
+        finally:
+            self._stop(process, launch, waiting)
+        for job in () if self.should_stop() else waiting.values():
+            last_words = (launch / "hydra.log").read_text(errors="replace").splitlines() or [""]
+            cause = next((line for line in reversed(last_words) if line.strip() and "HYDRA_FULL" not in line), "")
+            job.outcome = Outcome(job.key, "failed", error=f"the launcher gave up: {cause}; see {launch / 'hydra.log'}")
+            self.watcher.ended(job)
+        if all(job.outcome and job.outcome.complete for job in missing):
+            shutil.rmtree(launch.parent, ignore_errors=True)
+
+    def _write_tickets(self, jobs: Sequence[Job], launches: Path) -> Path:
+        launches.mkdir(exist_ok=True)
+        for earlier in launches.glob("*/"):
+            (earlier / STOP).touch()  # its jobs may still wait in a cluster's queue
+        launch = Path(tempfile.mkdtemp(prefix=time.strftime("%Y-%m-%d_%H-%M-%S_"), dir=launches))
+        for number, job in enumerate(jobs):
+            (job.folder / OUTCOME).unlink(missing_ok=True)
+            ticket = {"key": job.key, "cwd": os.getcwd(), "config": job.config | {"tracking": "none"}}
+            (launch / f"{number}.json").write_text(json.dumps(ticket))
+        overrides = [*self.launcher.overrides, *self.launcher.fitted]
+        request = {"config": self.launcher.config, "overrides": overrides, "tickets": len(jobs)}
+        (launch / "launch.json").write_text(json.dumps(request))
+        return launch
+
+    def _look(self, launch: Path, waiting: dict[int, Job]) -> list[Job]:
+        """Report the jobs that ended, and return those that run."""
+        running = []
+        for number in sorted(waiting.keys() & {int(marker.stem) for marker in launch.glob("*.started")}):
+            job = waiting[number]
+            job.outcome = Outcome.load(job.folder)
+            if job.outcome:
+                self.watcher.ended(waiting.pop(number))
+            else:
+                running.append(job)
+        self.watcher.ticked(running)
+        if self._tracker and not self.should_stop():
+            self._tracker.ticked(0.0)
+        return running
+
+    def _stop(self, process: "subprocess.Popen[bytes]", launch: Path, waiting: dict[int, Job]) -> None:
+        with suppress(OSError):
+            (launch / STOP).touch()
+        with suppress(ProcessLookupError):
+            os.killpg(process.pid, signal.SIGTERM)
+        deadline = time.monotonic() + STOP_SECONDS
+        while self._look(launch, waiting) and time.monotonic() < deadline:
+            time.sleep(LOOK_EVERY / 2)
+        process.kill()
+        process.communicate()
+
+
+def describe_outcomes(group: Group, jobs: Sequence[Job], interrupted: bool) -> None:
+    """Put in the parent what its children cannot say: a job that failed early has no run."""
+    outcomes = {job.name: job.outcome for job in jobs if job.outcome}
+    failed = [f"{name} failed: {outcome.error}" for name, outcome in outcomes.items() if outcome.status == "failed"]
+    solved = sum(outcome.objective is not None for outcome in outcomes.values())
+    group.notes += failed
+    group.metrics |= {"jobs": len(jobs), "jobs_failed": len(failed), "jobs_with_solution": solved}
+    group.status = "KILLED" if interrupted else "FAILED" if failed else "FINISHED"

@@ -1,0 +1,102 @@
+import os
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from lnsflow.cli.main import main
+from lnsflow.cli.progress import Forecast
+from lnsflow.sweep.outcome import Outcome
+from lnsflow.tracking.stored import find_runs, load_run
+from tests.command import ROOT, wait_for
+from tests.sweep.folders import MODEL, write
+from tests.tracking.stores import family
+
+pytestmark = pytest.mark.usefixtures("working_folder")
+
+QUICK = ["-m", "strategy=mine", "tracking=none"]
+PLUGIN = """
+import os, pathlib, time, lnsflow
+
+@lnsflow.hookimpl
+def lnsflow_stops():
+    return {"crash": lambda state: os.kill(os.getpid(), 9), "wait": wait}
+
+def wait(state):
+    pathlib.Path("waiting").touch()
+    time.sleep(600)
+"""
+
+
+def results(folder, key):
+    return {path.name: load_run(path).result[key] for path in find_runs([folder])}
+
+
+def test_a_failed_job_stops_no_other_and_is_all_that_runs_again(database, capsys):
+    write("models/a.lp", "not a model")
+    sweep = ["-m", "model=models", "strategy=mine", "output=out"]
+    assert main(sweep) == 1
+    assert "failed: a: " in capsys.readouterr().err
+    assert family(database) == [("b", "FINISHED", "out"), ("out", "FAILED", None)]
+    first = results("out", "id")
+
+    write("models/a.lp", MODEL.format(3))
+    assert main(sweep) == 0
+    assert "2 jobs, 1 done before" in capsys.readouterr().out
+    assert results("out", "objective") == {"a": 3, "b": 4}
+    assert results("out", "id")["b"] == first["b"]
+    assert load_run("out/a").config["swept"] == {"model": "models/a.lp"}
+    assert family(database) == [("a", "FINISHED", "out"), ("b", "FINISHED", "out"), ("out", "FINISHED", None)]
+
+
+def test_a_sweep_grows_and_an_edited_model_is_run_again():
+    assert main([*QUICK, "models/a.lp", "output=out"]) == 0
+    first = results("out", "id")
+    assert main([*QUICK, "models/a.lp", "seed=0,1", "output=out"]) == 0
+    assert results("out", "seed") == {"run": 0, "seed=1": 1}
+    assert results("out", "id")["run"] == first["run"]
+    write("models/a.lp", MODEL.format(9))
+    assert main([*QUICK, "models/a.lp", "output=out"]) == 0
+    assert [load_run(path).result["objective"] for path in ("out/run", "out/run/earlier-1")] == [9, 3]
+
+
+@pytest.mark.parametrize("launcher", ["joblib", "submitit_local"])
+def test_launchers(launcher):
+    assert main([*QUICK, "models", f"hydra/launcher={launcher}", "output=it's (ö), here"]) == 0
+    assert results("it's (ö), here", "objective") == {"a": 3, "b": 4}
+
+
+def test_nothing_runs_if_one_job_is_invalid():
+    assert main([*QUICK, "models", "seed=0,-1"]) == 2
+    assert not Path("multirun").exists()
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
+def test_a_crash_ends_one_job_and_a_signal_ends_all(number):
+    write("stops.py", PLUGIN)
+    stops = "strategy.stop=crash,wait" if number == signal.SIGINT else "strategy.stop=wait,feasible"
+    command = [sys.executable, "-m", "lnsflow", *QUICK, "models/a.lp", "plugin=stops.py", stops, "output=out"]
+    environment = os.environ | {"PYTHONPATH": str(ROOT)}
+    with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True) as process:
+        try:
+            wait_for(Path("waiting").exists)
+        finally:
+            process.send_signal(number)
+        output = process.communicate()[0]
+    wait_for(lambda: Outcome.load(Path("out/strategy.stop=wait")))
+    assert Outcome.load(Path("out/strategy.stop=wait")).status == "interrupted"
+    assert load_run("out/strategy.stop=wait").finished
+    if number == signal.SIGINT:
+        assert "signal 9" in Outcome.load(Path("out/strategy.stop=crash")).error
+        assert process.returncode == 1 and "the same command runs what is missing" in output
+    else:
+        assert not Path("out/strategy.stop=feasible").exists()
+
+
+def test_the_forecast_learns_that_jobs_end_early():
+    forecast = Forecast(budget=100, slots=2)
+    assert forecast.left() == 50
+    forecast.drop(20, used=10)
+    assert forecast.left(running_for=4) == 18
