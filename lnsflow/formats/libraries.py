@@ -62,7 +62,7 @@ def _from_milp(arguments: Mapping[str, Any], warn: Warn) -> Model:
         kinds = np.broadcast_to(0 if integrality is None else integrality, cost.shape)
         if not np.isin(kinds, range(4)).all():
             raise InputError("integrality must be 0, 1, 2 (semi-continuous) or 3 (semi-integer)")
-        bounds = (0.0, np.inf) if arguments.get("bounds") is None else arguments["bounds"]
+        bounds: Any = (0.0, np.inf) if arguments.get("bounds") is None else arguments["bounds"]
         lower, upper = (bounds.lb, bounds.ub) if hasattr(bounds, "lb") else bounds
         blocks = [_block(*each) for each in _milp_constraints(arguments.get("constraints"))]
         matrices, row_lowers, row_uppers = zip(*blocks or [_block(np.empty((0, cost.size)))], strict=True)
@@ -144,7 +144,8 @@ def _from_proto(proto: Any) -> Imported:
 def _from_pulp(problem: Any) -> Imported:
     import pulp
 
-    sets = [(kind, *each) for kind, group in ((1, problem.sos1), (2, problem.sos2)) for each in group.items()]
+    groups = {1: problem.sos1, 2: problem.sos2}
+    sets = [(kind, name, members) for kind, group in groups.items() for name, members in group.items()]
     everyone = [*problem.variables(), *(variable for _, _, members in sets for variable in members)]
     variables = list({id(variable): variable for variable in everyone}.values())  # == builds a constraint
     draft = Draft()

@@ -72,9 +72,9 @@ class _Reader:
         size = len(spellings)
         self.spellings = spellings
         self.maximize, self.offset, self.cost = False, 0.0, np.zeros(size)
-        self.bounds = [(np.empty(0, np.int32), np.empty(0), np.empty(0))]
+        self.bounds: list[tuple[Indices, Floats, Floats]] = [(np.empty(0, np.int32), np.empty(0), np.empty(0))]
         self.flags = {name: np.zeros(size, bool) for name in ("general", "binary", "semi", "used")}
-        self.appearances = [np.empty(0, np.int32)]
+        self.appearances: list[Indices] = [np.empty(0, np.int32)]
         self.blocks = [sparse.csr_array((0, size))]
         self.sides = [np.empty((2, 0))]
         self.row_names: list[str] = []
@@ -138,7 +138,7 @@ class _Reader:
         self.indicators.append(np.array([len(self.row_names) + rows[arrows], switches.symbols, values]))
         relations = np.flatnonzero(tokens.are("<>") & ~tokens.are("r", 1))  # the first of a two-sided row
 
-        inside = tokens.are("vVnN").copy()
+        inside = tokens.are("vVnN")
         inside[arrows - 3] = inside[arrows - 1] = inside[relations - 1] = False
         terms = self._terms(tokens, inside)
         self._use(switches.symbols)
@@ -208,7 +208,8 @@ class _Reader:
             warn(f"OR-Tools leaves out a lower bound of -inf, so that is taken for {self._named(open_below)}")
         lower[np.isnan(lower)], upper[np.isnan(upper)] = 0.0, np.inf
         binary = self.flags["binary"]
-        return np.where(binary, np.maximum(lower, 0.0), lower), np.where(binary, np.minimum(upper, 1.0), upper)
+        lower[binary], upper[binary] = np.maximum(lower[binary], 0.0), np.minimum(upper[binary], 1.0)
+        return lower, upper
 
     def model(self, by_ortools: bool, warn: Warn) -> Model:
         appearances = np.concatenate(self.appearances)

@@ -81,10 +81,11 @@ class Tokens:
         return Tokens(self.text, self.spellings, *arrays)
 
     def are(self, kinds: str, shift: int = 0) -> Mask:
-        """Whether each token, or the one `shift` places after it, is of one of the kinds."""
-        table = bytes(chr(byte) in kinds for byte in range(256))
-        padded = b"\0" * -shift + self.kinds.tobytes() + b"\0" * shift
-        return np.frombuffer(padded.translate(table), bool, len(self), max(shift, 0))
+        """Whether each token, or with a `shift` of 1 or -1 its neighbor, is of one of the kinds."""
+        padded = np.zeros(len(self) + 2, bool)
+        for kind in kinds.encode():
+            padded[1:-1] |= self.kinds == kind
+        return padded[1 + shift :][: len(self)]
 
     def spelled(self, k: int) -> bytes:
         return self.spellings[self.symbols[k]]
@@ -106,7 +107,7 @@ def tokenize(text: bytes) -> Tokens:
     text = COMMENT.sub(lambda comment: comment[0].translate(BLANKS), text) if b"\\" in text else text
     lines = Lines.split(text)
     distinct: dict[bytes, int] = {}
-    words = lines.words.register(distinct)
+    words = lines.words.register(distinct, scattered=True)
     piece = re.compile(GUROBI_PIECE if by_gurobi else PIECE, re.MULTILINE | re.VERBOSE)
     pieces = Lines.split(b" ".join(piece.findall(b"\n".join(distinct))))
     spellings: dict[bytes, int] = {}
@@ -136,7 +137,7 @@ def _classify(pieces: Words, spellings: dict[bytes, int], by_gurobi: bool) -> tu
     values[kinds == ord("n")] = pieces[kinds == ord("n")].numbers(strict=False)
     kinds[np.isnan(values)] = ord("v" if by_gurobi else "?")
     values[np.isnan(values)] = 1.0
-    for k in np.flatnonzero((pieces.initials() == ord("(")) & ~labels):
+    for k in np.flatnonzero((pieces.initials() == ord("(")) & ~labels).tolist():
         if b")" not in pieces.word(k):  # a parenthesis is a letter, so `2 (x + y)` would quietly make new variables
             kinds[k] = ord("?")
     named = labels | (kinds == ord("v"))
@@ -169,7 +170,7 @@ def _find_headers(tokens: Tokens) -> list[tuple[int, re.Match[bytes]]]:
     if not len(tokens):
         raise FormatError("the file holds no model")
     text, opens_line = tokens.text, np.diff(tokens.lines, prepend=-1) > 0
-    has_stem = np.array([*map(bool, map(HEADER_STEMS.match, tokens.spellings)), False])[tokens.symbols]
+    has_stem = np.array([*map(bool, map(HEADER_STEMS.match, tokens.spellings)), False]).take(tokens.symbols)
     in_use = has_stem & tokens.are("v") & (~opens_line | tokens.are("+-", -1) | tokens.are("<>=", 1))
     variables = set(tokens.symbols[in_use].tolist())
     begins_sum = tokens.are("+-", 1) & ~np.append(opens_line[1:], True)
@@ -186,7 +187,7 @@ def _find_headers(tokens: Tokens) -> list[tuple[int, re.Match[bytes]]]:
 
     plain = {match.lastgroup for k, match in candidates if b":" not in match[0] and is_plain(k, match)}
     last = {match.lastgroup: k for k, match in candidates}
-    headers = []
+    headers: list[tuple[int, re.Match[bytes]]] = []
     for k, match in candidates:
         name = match.lastgroup
         if match[0].rstrip().endswith(b":"):  # else a label alone on its line

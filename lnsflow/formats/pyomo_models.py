@@ -75,7 +75,7 @@ def _add_variable(draft: Draft, variable: Any) -> int:
         raise InputError(f"the domain of {quote(variable.name)} is neither an interval nor its integers")
     if variable.fixed:
         return draft.add_column(variable.name, variable.value, variable.value, False)
-    return draft.add_column(variable.name, *variable.bounds, variable.is_integer())
+    return draft.add_column(variable.name, variable.lb, variable.ub, variable.is_integer())
 
 
 def _linear(expression: Any, owner: Any) -> Any:

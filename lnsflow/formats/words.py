@@ -97,9 +97,13 @@ class Words:
             entries[begin : begin + BLOCK] = np.where(equal, values.take(found), -1)
         return entries
 
-    def register(self, table: dict[bytes, int]) -> Indices:
-        """Each word's entry in the table, which numbers new words in order of appearance."""
-        return self._convert(lambda words: [table.setdefault(word, len(table)) for word in words], np.int32)
+    def register(self, table: dict[bytes, int], *, scattered: bool = False) -> Indices:
+        """Each word's entry in the table, which numbers new words in order of appearance.
+
+        If a word's repetitions are `scattered` over the file, only a large block catches them.
+        """
+        size = BLOCK * (64 if scattered else 1)
+        return self._convert(lambda words: [table.setdefault(word, len(table)) for word in words], np.int32, size)
 
     def numbers(self, *, strict: bool = True) -> Floats:
         """What is not a number is refused; or, if not `strict`, NaN."""
@@ -107,11 +111,11 @@ class Words:
         self.refuse(np.isnan(values) & strict, "{} is not a number")
         return values
 
-    def _convert(self, convert: Callable[[list[bytes]], list[Any]], dtype: type) -> NDArray[Any]:
+    def _convert(self, convert: Callable[[list[bytes]], list[Any]], dtype: type, size: int = BLOCK) -> NDArray[Any]:
         """Apply `convert` to the words, but spare it most repetitions."""
         result: NDArray[Any] = np.empty(len(self), dtype)
-        for begin in range(0, len(self), BLOCK):
-            words, block = self[begin : begin + BLOCK], result[begin : begin + BLOCK]
+        for begin in range(0, len(self), size):
+            words, block = self[begin : begin + size], result[begin : begin + size]
             width = _whole_cells(int((words.ends - words.starts).max()))
             if len(words) < 64 or width > WIDEST_CELL:
                 block[:] = convert(words.tolist())
