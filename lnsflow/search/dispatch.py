@@ -164,3 +164,5 @@ class Dispatcher:
                 state.root_relaxation.reduced_costs is None and relaxation.reduced_costs is not None
             ):
                 state.root_relaxation = relaxation
+        else:
+            state.sub_relaxation = relaxation

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -19,8 +20,14 @@ class Driver(Protocol):
     def over(self) -> bool:
         """Whether the time is up, the model is solved, or a stopping rule holds."""
 
-    def run_moves(self, count: int | None = None) -> int:
-        """Run moves until the phase is over, none applies, or `count` have run. Returns how many ran."""
+    @property
+    def moves(self) -> Collection[str]:
+        """The names of the phase's moves."""
+
+    def run_moves(self, count: int | None = None, only: Collection[str] | None = None) -> int:
+        """Run moves, or `only` those named, until the phase is over, none applies, or `count` have run. Returns how
+        many ran.
+        """
 
     def advance(self, name: str, solver: Solver) -> bool:
         """Run `solver` on the whole model as the move `name`, from where it last stood, until it calls

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import time
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import replace
 
 import numpy as np
@@ -51,6 +51,10 @@ class PhaseRun:
     def state(self) -> State:
         return self._ledger.state
 
+    @property
+    def moves(self) -> Collection[str]:
+        return self._phase.moves.keys()
+
     def run(self) -> None:
         state = self.state
         state.phase_began, state.phase_moves, state.stalled_moves = state.elapsed, 0, 0
@@ -66,11 +70,11 @@ class PhaseRun:
             return True
         return self._launcher.may_stop and holds(self._phase.stop, self.state)
 
-    def run_moves(self, count: int | None = None) -> int:
+    def run_moves(self, count: int | None = None, only: Collection[str] | None = None) -> int:
         dispatcher, started = self._dispatcher, 0
         capacity = self._launcher.capacity if self._phase.parallel else 1
         while not self.over():
-            if started != count and len(dispatcher.running) < capacity and self._start_one():
+            if started != count and len(dispatcher.running) < capacity and self._start_one(only):
                 started += 1
             elif dispatcher.running:
                 dispatcher.wait()
@@ -95,8 +99,8 @@ class PhaseRun:
             dispatcher.wait()
         return not flight.done and not self.over()
 
-    def _start_one(self) -> bool:
-        candidates = [arm for arm in self._arms if self._may_start(arm)]
+    def _start_one(self, only: Collection[str] | None) -> bool:
+        candidates = [arm for arm in self._arms if (only is None or arm.move in only) and self._may_start(arm)]
         while candidates:
             with blame(self._phase.select):
                 arm = self._phase.select(candidates, self.state, self._rng)

@@ -31,12 +31,13 @@ def make_plan(arm: Arm, move: Move, phase: Phase, state: State, rng: Generator) 
     with blame(arm.solver):
         limits = arm.solver.limits(state.time_limit)
     plan = Plan(arm, move.neighborhood, references, size, limits, math.inf)
-    if references and not np.isnan(references[0].values).any():
+    if move.hint and references and not np.isnan(references[0].values).any():
         plan.hint = references[0].values
     _set_cutoff(plan, move, phase, state, rng)
     with blame(phase.diversify):
         phase.diversify(plan, state, rng)
-    context = Context(state.model, plan.references, plan.size, rng, state.relaxation, state.root_relaxation)
+    relaxations = state.relaxation, state.root_relaxation, state.sub_relaxation
+    context = Context(state.model, plan.references, plan.size, rng, *relaxations)
     with blame(plan.neighborhood):
         restriction = plan.neighborhood(context)
         if restriction is None:

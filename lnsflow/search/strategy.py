@@ -28,6 +28,7 @@ class Move(Checked):
     size: Size = param(help="How much may change", factory=Fixed)
     solver: Solver | None = param(None, "By default each of the phase's `solvers`, or else the run's `solver`")
     cutoff: Literal["reference", "best", "none"] = param("reference", "What the acceptance rule compares with")
+    hint: bool = param(True, "Give the solver the first reference to start from")
     repeat: int = param(1, "Calls in a row under `in_turn`", at_least=1)
     times: int | None = param(None, "The most sub-MIPs that this move starts in its phase; 0 turns it off", at_least=0)
     weight: float = param(1.0, "How promising the move is before anything is known", above=0)

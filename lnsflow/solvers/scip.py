@@ -22,6 +22,9 @@ _LEAN: RawParameters = {
     "constraints/components/maxprerounds": 0,
     "heuristics/alns/freq": -1,
 }
+_NO_LNS: RawParameters = {
+    f"heuristics/{name}/freq": -1 for name in ("alns", "crossover", "gins", "guideddiving", "lpface", "rens", "rins")
+}
 
 
 @dataclass
@@ -29,6 +32,7 @@ class Scip(Backend):
     """SCIP's branch and cut. It is the one solver that takes indicator rows with no bounds."""
 
     lean: bool = param(False, "Skip what rarely pays in a short solve: symmetry, restarts, probing, strong branching")
+    lns: bool = param(True, "Keep SCIP's own LNS heuristics and its guided diving")
     interface: Literal["auto", "mpsolver", "pyscipopt"] = param(
         "auto", "`auto` is MPSolver, but PySCIPOpt for long solves, as only that reports solutions as they are found"
     )
@@ -59,7 +63,7 @@ class Scip(Backend):
             "misc/catchctrlc": False,
         }
         given = {name: value for name, value in settings.items() if value is not None}
-        return given | (_LEAN if self.lean else {}) | self.parameters
+        return given | (_LEAN if self.lean else {}) | ({} if self.lns else _NO_LNS) | self.parameters
 
 
 def _spell(value: Any) -> str:

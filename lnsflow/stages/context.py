@@ -22,6 +22,8 @@ class Context:
     rng: np.random.Generator = field(default_factory=np.random.default_rng)
     relaxation: Relaxation | None = None
     root_relaxation: Relaxation | None = None
+    sub_relaxation: Relaxation | None = None
+    """The latest LP solution of a restricted model, which an earlier move solved."""
 
     @property
     def values(self) -> Floats:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from lnsflow.model.model import Floats
 from lnsflow.model.restriction import Restriction
-from lnsflow.model.solution import Solution
+from lnsflow.model.solution import Solution, tolerance
 from lnsflow.solvers.protocol import Limits, Outcome, Solver
 
 if TYPE_CHECKING:
@@ -73,3 +73,10 @@ class Attempt:
     """All of the move's time, the neighborhood and the reduction included."""
     bound: float = -math.inf
     """The best bound on the whole model that this sub-MIP has proved so far."""
+
+    @property
+    def improves_reference(self) -> bool:
+        """Whether the move found a new best solution, or one better than its first reference."""
+        if self.new_best or self.solution is None or not self.plan.references:
+            return self.new_best
+        return self.solution.objective + tolerance(self.solution.objective) < self.plan.references[0].objective

@@ -36,6 +36,8 @@ class State:
     relaxation: Relaxation | None = None
     """The latest LP solution: the root's, or under a tree host the node's."""
     root_relaxation: Relaxation | None = None
+    sub_relaxation: Relaxation | None = None
+    """The latest LP solution of a restricted model."""
     bound: float = -np.inf
     improved_at: float = 0.0
     stalled_moves: int = 0
