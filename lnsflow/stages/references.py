@@ -8,6 +8,8 @@ from numpy.random import Generator
 
 from lnsflow.hooks import hookimpl
 from lnsflow.model.solution import Solution
+from lnsflow.parameters import Checked, memory, param
+from lnsflow.stages.plan import Attempt
 from lnsflow.stages.state import State
 
 Chosen = Sequence[Solution] | None
@@ -27,6 +29,21 @@ class Best:
 
     def __call__(self, state: State, rng: Generator) -> Chosen:
         return None if state.best is None else (state.best,)
+
+
+@dataclass
+class FreshBest(Checked):
+    """The best solution, until a sub-MIP around it has been searched out, or a small one has failed."""
+
+    small: float = param(5.0, "A failure at this size or below is the last", at_least=0)
+    _spent: Solution | None = memory(lambda: None)
+
+    def __call__(self, state: State, rng: Generator) -> Chosen:
+        return None if state.best is None or state.best is self._spent else (state.best,)
+
+    def observe(self, attempt: Attempt, state: State) -> None:
+        if state.best in attempt.plan.references and (attempt.outcome.proved or attempt.plan.size <= self.small):
+            self._spent = state.best
 
 
 @dataclass
@@ -50,12 +67,10 @@ class CurrentAndOther:
 
 @dataclass
 class BetterOfTwo:
-    """A random member of the pool, then a random member that is at least as good: polishing's seed for a mutation."""
+    """The better of a `ranked_pair`, or the pool's only member: polishing's seed for a mutation."""
 
     def __call__(self, state: State, rng: Generator) -> Chosen:
-        if not state.pool:
-            return None
-        return (state.pool[rng.integers(max(1, int(rng.integers(len(state.pool)))))],)
+        return (RankedPair()(state, rng) or state.pool)[:1] or None
 
 
 @dataclass
@@ -98,6 +113,7 @@ def lnsflow_references() -> dict[str, type]:
     return {
         "current": Current,
         "best": Best,
+        "fresh_best": FreshBest,
         "none": NoReference,
         "current_and_other": CurrentAndOther,
         "better_of_two": BetterOfTwo,

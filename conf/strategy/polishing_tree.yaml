@@ -1,0 +1,6 @@
+# Solution polishing within the tree (Rothberg 2007): one pass of 60 moves every 100 nodes.
+pool: {use: best_distinct, capacity: 40}
+phases:
+  polish:
+    use: polish
+    host: {use: tree, every: 100, calls: 60}

@@ -1,0 +1,167 @@
+"""Local branching and VNS branching: searches that remember, as rows, where they have been."""
+
+from dataclasses import dataclass, field
+
+from numpy.random import Generator
+
+from lnsflow.hooks import hookimpl
+from lnsflow.model.restriction import Restriction
+from lnsflow.model.solution import Solution
+from lnsflow.parameters import memory, param
+from lnsflow.solvers.protocol import Limits, Status
+from lnsflow.stages.context import Context
+from lnsflow.stages.diversification.kicks import count_diversification, recenter, take_first_solution
+from lnsflow.stages.neighborhoods.balls import LocalBranching, Ring
+from lnsflow.stages.plan import Attempt, Plan
+from lnsflow.stages.state import State
+
+_PROVED = "proved rows"
+
+
+def _not_now(context: Context) -> None:
+    """Stands in for the neighborhood of a move whose turn it is not."""
+
+
+def _is_settled(attempt: Attempt, state: State) -> bool:
+    """Whether the move's neighborhood is now proved to hold nothing better than the best solution."""
+    plan, outcome, best = attempt.plan, attempt.outcome, state.best
+    unhampered = plan.extra_is_exact and not plan.must_move
+    return unhampered and outcome.proved and best is not None and outcome.bound >= state.better_than(best.objective)
+
+
+@dataclass
+class _Rows:
+    """The reversed and tabu rows. A row is exact if what it cuts off is proved no better than the best solution. Only
+    those are left for `proved_rows`, and a proof under any other is no proof for the model.
+    """
+
+    all: Restriction = field(default_factory=Restriction)
+    exact: bool = True
+    _refined: dict[Solution, LocalBranching] = field(default_factory=dict)
+
+    def certify(self, center: Solution, ball: LocalBranching) -> None:
+        """Note that nothing at distance 0 from `center`, as `ball` measures it, is better than the best solution."""
+        self._refined[center] = ball
+
+    def is_refined(self, center: Solution, ball: LocalBranching, state: State) -> bool:
+        return self._refined.get(center) == ball or ball.counts_everything(state.model)
+
+    def impose(self, plan: Plan) -> None:
+        plan.extra, plan.extra_is_exact, plan.must_move = self.all, self.exact, False
+
+    def reverse(self, attempt: Attempt, ball: LocalBranching, state: State) -> None:
+        plan, settled = attempt.plan, _is_settled(attempt, state)
+        distance = ball.distance(state.model, plan.references[0].values)
+        self._add(distance.beyond(ball.radius(state.model, plan.size)), settled, state)
+        if settled:  # whatever lies at distance 0 from a point of the ball lies in the ball
+            self.certify(attempt.solution or plan.references[0], ball)
+
+    def forbid(self, center: Solution, ball: LocalBranching, state: State) -> None:
+        self._add(ball.distance(state.model, center.values).beyond(0), self.is_refined(center, ball, state), state)
+
+    def _add(self, row: Restriction, exact: bool, state: State) -> None:
+        self.all &= row
+        self.exact &= exact
+        if exact:
+            state.shared[_PROVED] = state.shared.get(_PROVED, Restriction()) & row
+
+
+@dataclass
+class LocalBranchingScheme:
+    """The scheme of local branching, for moves with that neighborhood: it reverses a ball that is searched out, makes
+    other references tabu, and after two failures in a row moves to the first solution that it finds.
+    """
+
+    refine: str = param("refine", "The move that runs only on a new reference whose ball of radius 0 is not settled")
+    _rows: _Rows = memory(_Rows)
+    _offered: Solution | None = memory(lambda: None)
+    _diversifying: bool = memory(bool)
+    _strong: bool = memory(bool)
+    _exhausted: bool = memory(bool)
+
+    def __call__(self, plan: Plan, state: State, rng: Generator) -> None:
+        ball = plan.neighborhood
+        if not isinstance(ball, LocalBranching):
+            return
+        if plan.arm.move == self.refine:
+            self._plan_refinement(plan, ball, state)
+        elif self._exhausted:
+            plan.neighborhood = _not_now
+        else:
+            self._rows.impose(plan)
+            if self._strong:
+                plan.limits = Limits()
+                take_first_solution(plan)
+
+    def _plan_refinement(self, plan: Plan, ball: LocalBranching, state: State) -> None:
+        center = plan.references[0]
+        if center is self._offered or self._rows.is_refined(center, ball, state):
+            plan.neighborhood = _not_now
+        self._offered, plan.size, plan.extra_is_exact, plan.must_move = center, 0.0, True, False
+
+    def observe(self, attempt: Attempt, state: State) -> None:
+        plan, found = attempt.plan, attempt.solution
+        if not isinstance(ball := plan.neighborhood, LocalBranching):
+            return
+        if plan.arm.move == self.refine:
+            self._offered = found or plan.references[0]
+            if _is_settled(attempt, state):
+                self._rows.certify(self._offered, ball)
+            return
+        if attempt.outcome.proved:
+            self._rows.reverse(attempt, ball, state)
+            self._exhausted |= plan.restriction.keeps_all_of(state.model)
+        elif (found and not self._strong) or (not found and self._diversifying):
+            self._rows.forbid(plan.references[0], ball, state)
+        self._strong, self._diversifying = found is None and self._diversifying, found is None
+        if self._strong:
+            count_diversification(state)
+
+
+@dataclass
+class VnsBranching:
+    """VNS branching, for a move with the neighborhood `local_branching` and one with `ring`. The first descends, with
+    reversed and tabu rows, until a sub-MIP ends with nothing. Then the second shakes the best solution.
+    """
+
+    _rows: _Rows = memory(_Rows)
+    _shaking: bool = memory(bool)
+
+    def __call__(self, plan: Plan, state: State, rng: Generator) -> None:
+        if not isinstance(plan.neighborhood, LocalBranching | Ring):
+            return
+        if self._shaking != isinstance(plan.neighborhood, Ring):
+            plan.neighborhood = _not_now
+        elif self._shaking:
+            recenter(plan, state.best or plan.references[0], state)
+            take_first_solution(plan)
+        else:
+            self._rows.impose(plan)
+
+    def observe(self, attempt: Attempt, state: State) -> None:
+        plan, status = attempt.plan, attempt.outcome.status
+        if isinstance(plan.neighborhood, Ring):
+            self._shaking = attempt.solution is None
+        elif not isinstance(ball := plan.neighborhood, LocalBranching):
+            return
+        elif status is Status.OPTIMAL:
+            self._rows.reverse(attempt, ball, state)
+        elif status is Status.FOUND:
+            self._rows.forbid(plan.references[0], ball, state)
+        elif status is Status.NOTHING or plan.restriction.keeps_all_of(state.model):
+            self._rows, self._shaking = _Rows(), True
+            state.shared.pop(_PROVED, None)
+            count_diversification(state)
+
+
+@dataclass
+class ProvedRows:
+    """Cuts off what an earlier phase of local branching or VNS branching has searched out. Proofs remain proofs."""
+
+    def __call__(self, plan: Plan, state: State, rng: Generator) -> None:
+        plan.extra, plan.extra_is_exact = state.shared.get(_PROVED, Restriction()), True
+
+
+@hookimpl
+def lnsflow_diversifications() -> dict[str, type]:
+    return {"local_branching": LocalBranchingScheme, "vns_branching": VnsBranching, "proved_rows": ProvedRows}

@@ -1,0 +1,124 @@
+"""Neighborhoods that fix nothing, and bound or charge the distance from the reference instead."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from lnsflow.hooks import hookimpl
+from lnsflow.model.extension import cutoff_row
+from lnsflow.model.model import Floats, Model
+from lnsflow.model.restriction import Column, Restriction, Row
+from lnsflow.parameters import Checked, param
+from lnsflow.stages.context import Context
+from lnsflow.stages.neighborhoods.distance import GENERAL_HELP, Distance, General
+
+
+@dataclass
+class LocalBranching:
+    """Local branching's row: the distance from the reference is at most `size`."""
+
+    asymmetric: bool = param(False, "Count only the steps down, so only the reference's support")
+    general: General = param("scaled", GENERAL_HELP)
+    relative: bool = param(False, "`size` is a share of the integer variables, not a radius")
+
+    def __call__(self, context: Context) -> Restriction:
+        return self.distance(context.model, context.values).at_most(self.radius(context.model, context.size))
+
+    def distance(self, model: Model, values: Floats) -> Distance:
+        return Distance.around(model, values, self.general, asymmetric=self.asymmetric)
+
+    def radius(self, model: Model, size: float) -> float:
+        return math.ceil(size * model.integers.size - 1e-9) if self.relative else size
+
+    def counts_everything(self, model: Model) -> bool:
+        """Whether the reference is the only point at distance 0."""
+        counted = model.binary if self.general == "ignored" else model.integer
+        return not self.asymmetric and bool((counted | (model.lower == model.upper)).all())
+
+
+@dataclass
+class SoftFixing:
+    """Soft fixing: at most the share `size` of the reference's ones may be lost. A value of n counts as n ones."""
+
+    def __call__(self, context: Context) -> Restriction:
+        distance = Distance.around(context.model, context.values, "unit", asymmetric=True)
+        ones = np.maximum(distance.center - np.maximum(distance.lower, 0.0), 0.0).sum()
+        return distance.at_most(math.floor(context.size * ones + 1e-9))
+
+
+@dataclass
+class Ring(Checked):
+    """The distance from the reference lies between `size` and `size + width`."""
+
+    width: float = param(5.0, "The outer radius less the inner", at_least=0)
+    general: General = param("scaled", GENERAL_HELP)
+
+    def __call__(self, context: Context) -> Restriction | None:
+        distance = self.distance(context.model, context.values)
+        return None if context.size > distance.greatest else distance.ring(context.size, context.size + self.width)
+
+    def distance(self, model: Model, values: Floats) -> Distance:
+        return Distance.around(model, values, self.general)
+
+
+@dataclass
+class TrustRegion(Checked):
+    """Local branching with a soft edge: each step beyond the radius `size` is charged to the objective."""
+
+    penalty: float = param(1.0, "The charge for a step, in mean absolute costs of the variables with a cost", above=0)
+    general: General = param("scaled", GENERAL_HELP)
+
+    def __call__(self, context: Context) -> Restriction | None:
+        model = context.model
+        if not model.integers.size or not (costs := np.abs(model.cost[model.cost != 0])).size:
+            return None
+        needs, terms, constant = Distance.around(model, context.values, self.general).expression()
+        excess = -1 - len(needs.extra_columns)
+        row = Row(np.append(terms.columns, excess), np.append(terms.coefficients, -1.0), upper=context.size - constant)
+        charged = Column(cost=self.penalty * float(costs.mean()))
+        return Restriction(rows=(*needs.rows, row), extra_columns=(*needs.extra_columns, charged))
+
+
+@dataclass
+class Proximity(Checked):
+    """Proximity search: the nearest solution that is clearly better than the reference. It ignores `size`."""
+
+    improvement: float = param(
+        0.02, "The least gain, as a share of the gap to the root LP, or with no LP of the objective", at_least=0
+    )
+    general: General = param("scaled", GENERAL_HELP)
+
+    def __call__(self, context: Context) -> Restriction | None:
+        model, objective, lp = context.model, context.references[0].objective, context.root_relaxation
+        if not model.integers.size or not math.isfinite(objective):
+            return None
+        needs, terms, _ = Distance.around(model, context.values, self.general).expression()
+        costs = np.zeros(model.columns + len(needs.extra_columns))
+        costs[terms.columns] = terms.coefficients  # extra columns count from the end
+        extra = tuple(Column(cost=cost) for cost in costs[model.columns :][::-1].tolist())
+        gain = self.improvement * abs(objective - (0.0 if lp is None else lp.objective))
+        rows = (*needs.rows, cutoff_row(model, objective - gain))
+        return replace(needs, rows=rows, extra_columns=extra, objective=costs[: model.columns])
+
+
+@dataclass
+class ZeroObjective:
+    """The whole model with no objective, so any solution under the cutoff will do. It ignores `size`."""
+
+    needs_reference = False
+
+    def __call__(self, context: Context) -> Restriction:
+        return Restriction(objective=np.zeros(context.model.columns))
+
+
+@hookimpl
+def lnsflow_neighborhoods() -> dict[str, type]:
+    return {
+        "local_branching": LocalBranching,
+        "soft_fixing": SoftFixing,
+        "ring": Ring,
+        "trust_region": TrustRegion,
+        "proximity": Proximity,
+        "zero_objective": ZeroObjective,
+    }

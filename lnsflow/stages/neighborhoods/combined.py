@@ -1,0 +1,79 @@
+"""Neighborhoods made of others."""
+
+import functools
+import operator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from lnsflow.errors import InputError, blame
+from lnsflow.hooks import hookimpl
+from lnsflow.model.restriction import Restriction
+from lnsflow.parameters import param
+from lnsflow.stages.context import Context
+from lnsflow.stages.plan import Attempt
+from lnsflow.stages.protocols import Neighborhood
+from lnsflow.stages.state import State
+
+
+@dataclass
+class _Combination:
+    parts: dict[str, Neighborhood] = param(help="The neighborhoods, by their names or by names of your choice")
+    sizes: dict[str, float] = param(help="A fixed size for some parts; the others get the move's", factory=dict)
+
+    def __post_init__(self) -> None:
+        if not self.parts:
+            raise InputError("parts must hold at least one neighborhood")
+        for name, size in self.sizes.items():
+            if name not in self.parts or size < 0:
+                raise InputError(f"sizes.{name} must name one of the parts ({', '.join(self.parts)}) and be at least 0")
+
+    @property
+    def needs_reference(self) -> bool:
+        return any(getattr(part, "needs_reference", True) for part in self.parts.values())
+
+    def observe(self, attempt: Attempt, state: State) -> None:
+        for part in self.parts.values():
+            if hasattr(part, "observe"):
+                with blame(part):
+                    part.observe(attempt, state)
+
+    def _applicable(self, context: Context) -> dict[str, Restriction]:
+        restrictions = {}
+        for name, part in self.parts.items():
+            with blame(part):
+                if (restriction := part(replace(context, size=self.sizes.get(name, context.size)))) is not None:
+                    restriction.validate(context.model)
+                    restrictions[name] = restriction
+        return restrictions
+
+
+@dataclass
+class Intersection(_Combination):
+    """Only what all of its parts allow. It applies if they all do."""
+
+    def __call__(self, context: Context) -> Restriction | None:
+        restrictions = self._applicable(context)
+        return functools.reduce(operator.and_, restrictions.values()) if len(restrictions) == len(self.parts) else None
+
+
+@dataclass
+class Union(_Combination):
+    """Frees what any of its parts frees. The parts may only fix or bound variables."""
+
+    def __call__(self, context: Context) -> Restriction | None:
+        model, restrictions = context.model, self._applicable(context)
+        if not restrictions:
+            return None
+        for name, restriction in restrictions.items():
+            if restriction.rows or not restriction.keeps_objective:
+                raise ValueError(f"its part {name!r} adds rows or an objective, and only bounds can be united")
+        bounds = np.array([restriction.bounds_in(model) for restriction in restrictions.values()])
+        lower, upper = bounds[:, 0].min(axis=0), bounds[:, 1].max(axis=0)
+        tighter = (lower > model.lower) | (upper < model.upper)
+        return Restriction.bound(tighter, lower[tighter], upper[tighter])
+
+
+@hookimpl
+def lnsflow_neighborhoods() -> dict[str, type]:
+    return {"intersection": Intersection, "union": Union}
