@@ -9,7 +9,7 @@ import numpy as np
 
 from experiments.racing.lanes import Results
 from lnsflow.report.scores import Trace, final_gap, gap_steps, gaps_at, primal_integral, shifted_geometric_mean
-from lnsflow.report.table import Cell, Number, Table, percentages
+from lnsflow.report.table import Cell, Number, Table, counted, percentages
 
 SCORES = {"Primal integral": primal_integral, "Final gap": final_gap}
 COLLAPSE = 0.2
@@ -84,7 +84,9 @@ class Standings:
             collapsed = sum(collapse[1] == entrant for collapse in collapses) if compared else None
             rows.append([*row, Number(collapsed, "d"), " ".join(unsolved)])
         columns = ["entrant", "integral %", "ratio", "final gap %", "ratio", "collapses", "no solution, in some seed"]
-        return Table(f"{len(self.models)} models, {self.horizon:g} s; ratios to the best single peer", columns, rows)
+        return Table(
+            f"{counted(len(self.models), 'model')}, {self.horizon:g} s; ratios to the best single peer", columns, rows
+        )
 
     def _in_time(self, trace: Trace) -> bool:
         return any(seconds <= self.horizon for seconds, _ in trace)
@@ -99,7 +101,7 @@ class Standings:
         return [shifted_geometric_mean(gaps) for gaps in zip(*by_model, strict=True)]
 
     def plot(self, path: Path) -> None:
-        from experiments.racing.drawing import new_figure, save_figure
+        from experiments.drawing import new_figure, save_figure
 
         figure = new_figure(7.5, 4)
         axes = figure.subplots()
@@ -111,6 +113,6 @@ class Standings:
         axes.set_yticks([0, 0.1, 0.3, 1, 3, 10, 30, 100], ["0", "0.1", "0.3", "1", "3", "10", "30", "100"])
         lowest = min(self.mean(final_gap, entrant) for entrant in self.entrants)
         axes.set(xlim=(0, self.horizon), ylim=(70 * lowest, 115), xlabel="seconds from the start of the process")
-        axes.set(ylabel=f"gap, % (mean of {len(self.models)} models)")
+        axes.set(ylabel=f"gap, % (mean of {counted(len(self.models), 'model')})")
         figure.legend(loc="outside right upper", frameon=False)
         save_figure(figure, path)

@@ -11,7 +11,7 @@ from plotly.colors import qualitative
 from lnsflow.model.model import Floats
 from lnsflow.report.analysis import parameter_effects, performance_ratios
 from lnsflow.report.comparison import MEASURES, Comparison, ScoredRun
-from lnsflow.report.moves import move_histories
+from lnsflow.report.moves import move_histories, move_name
 from lnsflow.report.scores import SHIFT, gaps_at, shifted_geometric_mean
 from lnsflow.report.table import counted, printable
 
@@ -23,7 +23,6 @@ DASHES = ("solid", "dash", "dot", "dashdot")
 SYMBOLS = ("circle", "diamond", "square", "x")
 POINTS = 120
 MOST_SINGLE_RUNS = 100
-_GAP_TICKS = (0, 0.1, 0.3, 1, 3, 10, 30, 100)
 _HOVER = "%{text}<extra>%{fullData.name}</extra>"
 
 
@@ -51,7 +50,8 @@ def _gap_figure(comparison: Comparison, models: Sequence[str]) -> Figure:
             edge = line | {"line": {"width": 0, "shape": "hv"}, "showlegend": False, "hoverinfo": "skip"}
             fill = {"fill": "tonexty", "fillcolor": line["line"]["color"] + "26"}
             bands += [edge | {"y": _height(gaps[0].min(axis=0))}, edge | {"y": _height(gaps[0].max(axis=0))} | fill]
-    return _figure(bands + lines, xaxis=_log_axis("seconds", start, horizon), yaxis=_gap_axis("gap, %"))
+    data = bands + lines
+    return _figure(data, xaxis=_log_axis("seconds", start, horizon), yaxis=_gap_axis("gap, %", data))
 
 
 def score_figures(comparison: Comparison) -> Choices:
@@ -73,7 +73,7 @@ def score_figures(comparison: Comparison) -> Choices:
         stripe = {"type": "rect", "xref": "paper", "x0": 0, "x1": 1, "layer": "below", "line": {"width": 0}}
         figures[measure] = _figure(
             data,
-            xaxis=_gap_axis(f"{measure.lower()}, %"),
+            xaxis=_gap_axis(f"{measure.lower()}, %", data, "x"),
             yaxis=models | {"range": [len(rows) - 0.5, -0.5]},
             shapes=[
                 stripe | {"y0": row - 0.5, "y1": row + 0.5, "fillcolor": "#0000000a"} for row in range(0, len(rows), 2)
@@ -113,7 +113,7 @@ def effect_figures(comparison: Comparison) -> Choices:
             ]
             data[-1] |= {"line": {"color": "#111", "width": 3.5}, "marker": {"color": "#111", "size": 9}}
             xaxis = {"title": {"text": _text(key)}, "tickvals": list(places), "ticktext": list(map(_text, by_value))}
-            yaxis = _gap_axis(f"{measure.lower()}, %", fitted=True)
+            yaxis = _gap_axis(f"{measure.lower()}, %", data)
             figures[f"{key}: {measure.lower()}"] = _figure(data, xaxis=xaxis, yaxis=yaxis)
     return figures
 
@@ -129,13 +129,16 @@ def move_figures(comparison: Comparison) -> Choices:
     for run in sorted(singles, key=lambda run: (run.strategy, run.model)):
         title = f"{run.strategy}: {_run_name(run)}"
         groups[f"{title}, in {run.stored.path}" if title in groups else title] = [run]
-    return {title: _move_figure(runs) for title, runs in groups.items()}
+    names = list(dict.fromkeys(move_name(row) for run in moving for row in run.stored.moves))
+    return {title: _move_figure(runs, names) for title, runs in groups.items()}
 
 
-def _move_figure(runs: Sequence[ScoredRun]) -> Figure:
+def _move_figure(runs: Sequence[ScoredRun], names: list[str]) -> Figure:
+    """A move's place in `names` gives it the same colour in each figure."""
     times, histories = move_histories(runs)
     data = []
-    for number, (name, history) in enumerate(histories.items()):
+    for name in sorted(histories, key=names.index):
+        number, history = names.index(name), histories[name]
         parts = sorted(history.sizes)
         sizes = _line(number, name, times[parts], [median(history.sizes[part]) for part in parts], width=1.2)
         data += [
@@ -184,24 +187,22 @@ def _height(gaps: Iterable[float]) -> list[float]:
     return _rounded(np.log10(1 + gap / SHIFT) for gap in gaps)
 
 
-def _gap_axis(title: str, fitted: bool = False) -> Figure:
-    ticks = sorted({*_GAP_TICKS, 0.2, 0.5, 2, 5, 7, 15, 20, 50, 70}) if fitted else _GAP_TICKS
-    axis = {
-        "title": {"text": title},
-        "tickvals": _height(tick / 100 for tick in ticks),
-        "ticktext": list(map(str, ticks)),
-    }
-    return axis if fitted else axis | {"range": [-0.08, 3.08]}
+def _gap_axis(title: str, data: Sequence[Figure], coordinate: str = "y") -> Figure:
+    """Fitted to the `_height`s in `data`, with finer ticks the less they span."""
+    heights = [height for trace in data for height in trace[coordinate]]
+    least, most = min(heights) - 0.15, max(heights) + 0.15
+    digits = (1, 3) if most - least > 2 else (1, 2, 3, 5, 7)
+    ticks = [0, *(digit * scale for scale in (0.1, 1, 10) for digit in digits), 100]
+    labels = {"tickvals": _height(tick / 100 for tick in ticks), "ticktext": [f"{tick:g}" for tick in ticks]}
+    return {"title": {"text": title}, "range": [max(least, -0.05), min(most, 3.05)]} | labels
 
 
 def _log_axis(title: str, least: float, most: float) -> Figure:
-    ticks = [digit * 10.0**power for power in range(-4, 10) for digit in (1, 2, 5)]
+    digits = (1, 2, 5) if most > 10 * least else (1, 1.2, 1.5, 2, 3, 4, 5, 7)
+    ticks = [digit * 10.0**power for power in range(-4, 10) for digit in digits]
     labels = {"tickvals": ticks, "ticktext": [f"{tick:g}" for tick in ticks]}
-    return {
-        "title": {"text": title},
-        "type": "log",
-        "range": [np.log10(least) - 0.005, np.log10(most) + 0.005],
-    } | labels
+    ends = [np.log10(least) - 0.005, np.log10(most) + 0.005]
+    return {"title": {"text": title}, "type": "log", "range": ends} | labels
 
 
 def _line(number: int, name: str, x: Iterable[float], y: Iterable[float], **style: Any) -> Figure:
@@ -220,7 +221,7 @@ def _line(number: int, name: str, x: Iterable[float], y: Iterable[float], **styl
 
 
 def _figure(data: list[Figure], **layout: Any) -> Figure:
-    axis = {"gridcolor": "#e6e6e6", "zeroline": False, "automargin": True}
+    axis = {"gridcolor": "#e6e6e6", "zeroline": False, "ticklabelstandoff": 4, "automargin": True}
     defaults = {
         "height": 420,
         "margin": {"l": 60, "r": 10, "t": 30, "b": 50},

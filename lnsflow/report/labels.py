@@ -58,11 +58,12 @@ def run_parameters(runs: Sequence[StoredRun], models: Sequence[str]) -> list[Par
 
 
 def short_keys(keys: set[str]) -> dict[str, str]:
-    """The last two parts of each dotted key, or as many more as make it unique."""
+    """Each dotted key from its move's name on, or else its last two parts; with as many more as make it unique."""
 
     def shorten(key: str) -> str:
         parts = key.split(".")
-        endings = (".".join(parts[-count:]) for count in range(2, len(parts)))
+        fewest = len(key.partition(".moves.")[2].split("."))
+        endings = (".".join(parts[-count:]) for count in range(max(fewest, 2), len(parts)))
         return next((end for end in endings if sum(f".{each}".endswith(f".{end}") for each in keys) == 1), key)
 
     return {key: shorten(key) for key in keys}

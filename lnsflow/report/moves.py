@@ -1,8 +1,9 @@
 """What each move did over the course of some runs."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -25,15 +26,19 @@ class MoveHistory:
     improvements: int = 0
 
 
+def move_name(row: Mapping[str, Any]) -> str:
+    return f"{row['phase']}/{row['move']}"
+
+
 def move_histories(runs: Sequence[ScoredRun]) -> tuple[Floats, dict[str, MoveHistory]]:
-    """The end of each bin in seconds, and the history of each `phase/move`, in the order of their first calls."""
+    """The end of each bin in seconds, and the history of each move, in the order of their first calls."""
     end = max((row["seconds"] for run in runs for row in run.stored.moves), default=0.0) or 1.0
     totals = [sum(row["gain"] or 0.0 for row in run.stored.moves) for run in runs]
     gaining = sum(total > 0 for total in totals)
     histories: dict[str, MoveHistory] = defaultdict(MoveHistory)
     for run, total in zip(runs, totals, strict=True):
         for row in run.stored.moves:
-            history = histories[f"{row['phase']}/{row['move']}"]
+            history = histories[move_name(row)]
             part = min(int(BINS * row["seconds"] / end), BINS - 1)
             history.seconds[part] += row["total_seconds"] / len(runs)
             history.gain[part] += (row["gain"] or 0.0) / total / gaining if total > 0 else 0.0

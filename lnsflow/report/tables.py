@@ -56,7 +56,7 @@ def duel_table(comparison: Comparison) -> Table:
     rows: list[list[Cell]] = [
         [measure.lower(), duel.winner, duel.loser, duel.paired_by]
         + [Number(count, "d") for count in (duel.wins, duel.ties, duel.losses)]
-        + [Number(p, ".3g") for p in (duel.p, duel.adjusted_p)]
+        + [Number(p, ".4f") for p in (duel.p, duel.adjusted_p)]
         for measure in MEASURES
         for duel in duels(comparison, measure)
     ]

@@ -15,13 +15,13 @@ def test_seeds_and_folders_do_not_split_a_strategy(tmp_path):
 def test_swept_values_are_named_and_sorted_as_numbers(tmp_path):
     for start in (20, 5, 0.25):
         write_run(tmp_path, "a", sized(start), [], swept={"strategy.moves.mutate.size.start": start})
-    assert compare(tmp_path).strategies == ["mine size.start=0.25", "mine size.start=5", "mine size.start=20"]
+    assert compare(tmp_path).strategies == [f"mine mutate.size.start={start}" for start in (0.25, 5, 20)]
 
 
 def test_edited_strategies_are_told_apart_by_as_few_keys_as_needed(tmp_path):
     for strategy in (sized(1, 1), sized(2, 2), "solver"):
         write_run(tmp_path, "a", strategy, [])
-    assert compare(tmp_path).strategies == ["mine size.start=1", "mine size.start=2", "solver"]
+    assert compare(tmp_path).strategies == ["mine mutate.size.start=1", "mine mutate.size.start=2", "solver"]
 
 
 def test_unequal_conditions_show_even_between_strategies(tmp_path):
