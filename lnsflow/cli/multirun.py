@@ -2,7 +2,6 @@
 
 import os
 import shlex
-import sys
 import zlib
 from collections import Counter
 from collections.abc import Sequence
@@ -59,9 +58,8 @@ def main(argv: Sequence[str]) -> int:
 def _conclude(jobs: Sequence[Job], folder: Path) -> None:
     counts = Counter(job.outcome.status if job.outcome else "not run" for job in jobs)
     say(", ".join(f"{count} {status}" for status, count in counts.most_common()))
-    for job in jobs:
-        if job.outcome and job.outcome.status == "failed":
-            say(f"failed: {job.name}: {job.outcome.error}", sys.stderr)
+    if failed := [job.name for job in jobs if job.outcome and job.outcome.status == "failed"]:
+        say(f"failed: {'  '.join(failed)}")
     if not all(job.outcome and job.outcome.complete for job in jobs):
         say("the same command runs what is missing")
     shown = folder.relative_to(Path.cwd()) if folder.is_relative_to(Path.cwd()) else folder

@@ -10,7 +10,6 @@ import signal
 import subprocess
 import sys
 import threading
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -74,7 +73,7 @@ def main(launch: Path) -> None:
     ConfigStore.instance().store(CONFIG_NAME, hydra_config(request["config"] | {"sweep": sweep}))
     quiet = ["hydra.output_subdir=null", "hydra/job_logging=none", "hydra.job.chdir=false", "hydra.job.name=lnsflow"]
     sys.argv[1:] = ["--multirun", *quiet, *request["overrides"], f"ticket=range({request['tickets']})"]
-    hydra.main(None, CONFIG_NAME, "1.3")(partial(task.run_ticket, launch))()
+    hydra.main(None, CONFIG_NAME, "1.3")(lambda config: task.run_ticket(launch, config))()
 
 
 if __name__ == "__main__":

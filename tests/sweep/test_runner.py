@@ -38,7 +38,7 @@ def test_a_failed_job_stops_no_other_and_is_all_that_runs_again(database, capsys
     write("models/a.lp", "not a model")
     sweep = ["-m", "model=models", "strategy=mine", "output=out"]
     assert main(sweep) == 1
-    assert "failed: a: " in capsys.readouterr().err
+    assert "a failed: " in capsys.readouterr().err
     assert family(database) == [("b", "FINISHED", "out"), ("out", "FAILED", None)]
     first = results("out", "id")
 

@@ -1,0 +1,1 @@
+"""Optuna searches for the values of a strategy that suit a set of models."""

@@ -1,0 +1,47 @@
+"""The tuned strategy as a file that needs no other."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+from lnsflow.config.compose import compose_config
+from lnsflow.config.node import to_node
+from lnsflow.sweep.plan import Plan
+from lnsflow.tracking.files import yaml_text
+
+SETS = {"training": "tuned on", "held_out": "held out"}
+
+
+def strategy_text(plan: Plan, summary: Mapping[str, Any]) -> str:
+    overrides, _ = next(plan.combinations())
+    config = compose_config(overrides)
+    base = config["strategy"].pop("name")
+    settings = f"time_limit={config['time_limit']} workers={config['workers']} solver={config['solver'].get('use')}"
+    lines = [f"Tuned from {json.dumps(base)} with {settings}:"]
+    lines += [f"  {json.dumps(key)[1:-1]}: {json.dumps(value)}" for key, value in summary["values"].items()]
+    lines += [
+        f"Mean primal integral on the models {words}: {scores['tuned']:.2%}, against {scores['default']:.2%} before."
+        for key, words in SETS.items()
+        if (scores := summary.get(key))
+    ]
+    strategy = _with_interpolations(config["strategy"], _as_written(plan, base))
+    return "".join(f"# {line}\n" for line in lines) + yaml_text(strategy)
+
+
+def _as_written(plan: Plan, base: str) -> Any:
+    choice = next(iter(plan.values("strategy")), base)
+    if not isinstance(choice, str) or "config" in plan.axes:
+        return None
+    config = to_node({"strategy": plan.groups.load("strategy", choice)})
+    for key, (override, *_) in plan.axes.items():
+        if key.startswith("strategy."):
+            override.apply(config)
+            plan.groups.expand_presets(config["strategy"])
+    return config["strategy"]
+
+
+def _with_interpolations(resolved: Any, written: Any) -> Any:
+    """A limit written as `${time_limit}` must go on following the run's."""
+    if isinstance(resolved, dict) and isinstance(written, dict):
+        return {key: _with_interpolations(value, written.get(key)) for key, value in resolved.items()}
+    return written if isinstance(written, str) and "${" in written else resolved

@@ -1,0 +1,73 @@
+import json
+from pathlib import Path
+
+import pytest
+
+from lnsflow.cli.main import main
+from lnsflow.config.compose import compose_config
+from lnsflow.report.scores import primal_integral
+from lnsflow.tracking.stored import load_run
+from lnsflow.tuning.task import split_models
+from tests.sweep.folders import write
+from tests.tracking.stores import family, rows
+
+pytestmark = pytest.mark.usefixtures("working_folder")
+
+CAPACITY = "strategy.pool.capacity"
+SPACE = f"strategy: mine\nmodel: models\nheld_out: models/b.lp\nspace:\n  {CAPACITY}: {{low: 2, high: 900}}\n"
+
+
+def test_a_tuning_is_resumed_tracked_and_gives_a_strategy_that_stands_alone(database):
+    write("space.yaml", SPACE)
+    write("best.solu", "=best= a 6\n")
+    tune = ["tune", "space.yaml", "output=out", "best_known=best.solu"]
+    assert main([*tune, "trials=1", "tracking=none"]) == 0
+    first = load_run("out/trial-001/run").result["id"]
+    assert main([*tune, "trials=2"]) == 0
+    assert load_run("out/trial-001/run").result["id"] == first
+
+    runs = {name: load_run(f"out/{name}/run") for name in ("trial-001", "trial-002", "held-out-tuned")}
+    traces = {name: [(row["seconds"], row["objective"]) for row in run.trace] for name, run in runs.items()}
+    scores = {name: primal_integral(traces[name], 6, 60, maximize=True) for name in ("trial-001", "trial-002")}
+    best = min(scores, key=scores.get)
+    summary = json.loads(Path("out/tuning.json").read_text())
+    assert (summary["best_trial"], summary["training"]["tuned"]) == (best, scores[best])
+    assert summary["held_out"]["tuned"] == primal_integral(traces["held-out-tuned"], 4, 60, maximize=True)
+    assert (summary["training"]["models"], summary["held_out"]["models"]) == (["a"], ["b"])
+
+    Path("conf/strategy/mine.yaml").unlink()
+    strategy = compose_config(["strategy=out/tuned.yaml", "time_limit=7"])["strategy"]
+    assert strategy["pool"]["capacity"] == runs[best].config["strategy"]["pool"]["capacity"]
+    assert strategy["phases"]["only"]["moves"]["whole"]["solver"]["seconds"] == 7
+
+    assert {("out", "FINISHED", None), (best, "FINISHED", "out"), ("run", "FINISHED", best)} <= set(family(database))
+    query = "SELECT value FROM latest_metrics JOIN runs USING (run_uuid) WHERE key = 'primal_integral' AND name = ?"
+    assert rows(database, query, best) == [(scores[best],)]
+
+
+@pytest.mark.parametrize(
+    ("space", "argument", "message"),
+    [
+        (SPACE.replace("capacity", "capcity"), "seed=0", "did you mean 'capacity'"),
+        (SPACE.replace("low: 2", "low: -2"), "seed=0", "not -2"),
+        (SPACE.replace(CAPACITY, "seed"), "seed=0", "line 5: seed: only keys under"),
+        (SPACE, "trials=0", "trials: must be"),
+        (SPACE, "held_out=models", "no model is left"),
+        (SPACE, "strategy=mine,auto", "one strategy"),
+    ],
+)
+def test_a_mistake_is_refused_before_anything_runs(capsys, space, argument, message):
+    write("space.yaml", space)
+    assert main(["tune", "space.yaml", argument]) == 2
+    assert message in capsys.readouterr().err
+    assert not Path("multirun").exists()
+
+
+def test_a_share_of_the_models_is_held_out_the_same_way_each_time():
+    models = [f"{number}.lp" for number in range(9)]
+    for model in models:
+        write(model, "")
+    training, held_out = split_models(models, None)
+    assert (len(training), len(held_out), len({*training, *held_out})) == (6, 3, 9)
+    assert split_models(models[::-1], "0.33") == (training, held_out)
+    assert split_models(models, 0)[1] == []
