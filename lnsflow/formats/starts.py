@@ -20,7 +20,7 @@ Entry = tuple[str, str, int | None]
 COMMENT = re.compile(r"[#\\*]|//|=$")
 HEADER = re.compile(r"(?i)=obj=|objective( value)?\s*[:=]|solution status\s*:|(name|endata)\b(?!\s+[-+.\d])")
 NO_SOLUTION = re.compile(r"(?i)=infeas=|no solution available")
-CBC_HEADER = re.compile(rb"(?i)\s*+[a-z][^\n]* - objective\b")
+CBC_HEADER = re.compile(rb"(?i)\s*+[a-z][^\n]* (-|\xe2\x80\x93) objective\b")
 CBC_LINE = re.compile(r"(?:\*\*\s*)?(\d{1,18})\s+(\S.*)")
 NOTE = re.compile(r"\s(\(obj:|obj\(|#)")
 HIGHS_COLUMNS = re.compile(rb"(?im)^[ \t]*+# Columns +(-?)(\d{1,18})\b.*")
@@ -101,7 +101,7 @@ def _entries(text: bytes, model: Model, warn: Warn) -> Iterator[Entry]:
         return _cplex(text, warn)
     if re.match(rb'\s*\{\s*"', text):
         return _gurobi_json(text)
-    if re.search(rb"(?im)^[ \t]*+# Primal solution values[ \t]*$", text[:1000]):
+    if re.search(rb"(?im)^[ \t]*+(Model status|# Primal solution values)[ \t]*$", text[:1000]):
         return _highs(text, model)
     if header := re.match(rb"\s*Columns\s+Index .*", text):
         return _highs_table(text, header.end())
