@@ -1,12 +1,11 @@
 """How reading, memory and the cost of a move grow, on set covering models of up to 10 million nonzeros."""
 
+import math
 import subprocess
 import sys
 from collections.abc import Sequence
 from pathlib import Path
 from statistics import median
-
-import numpy as np
 
 from experiments.racing.lanes import make_parser, publish, run_experiment
 from lnsflow.report.table import Cell, Number, Table
@@ -29,18 +28,22 @@ def reading_seconds(model: Path) -> float:
 def exponent(sizes: Sequence[float], costs: Sequence[float | None]) -> float | None:
     """The slope of log cost against log size between the two largest sizes, where fixed costs matter least."""
     points = sorted({size: cost for size, cost in zip(sizes, costs, strict=True) if cost}.items())[-2:]
-    return float(np.polyfit(*np.log(points).T, 1)[0]) if len(points) == 2 else None
+    if len(points) < 2:
+        return None
+    (small, cheap), (large, dear) = points
+    return math.log(dear / cheap) / math.log(large / small)
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    parser = make_parser(__doc__, "growth", MODELS, ["lnsflow"], seconds=60)
+    parser = make_parser(__doc__, "growth", MODELS, ["untracked=tracking=none"], seconds=60)  # MLflow's size is fixed
     options = parser.parse_args(arguments)
     results = run_experiment(parser, options, peers_allowed=False)
     rows: list[list[Cell]] = []
     measures = []
     for heat, record in results:
         moves = heat.moves()
-        own = [1000 * (move["total_seconds"] - move["solve_seconds"]) for move in moves]
+        restricted = [move for move in moves if move["free"] < heat.result().get("integers", 0)]
+        own = [1000 * (move["total_seconds"] - move["solve_seconds"]) for move in restricted]
         first = record.trace[0][0] if record.trace else None
         measures.append(
             [reading_seconds(heat.instance.path), first, median(own) if own else None, record.peak_bytes / 1e6]

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from experiments.racing.lanes import make_parser, publish, run_experiment
-from lnsflow.report.table import Number, Table
+from lnsflow.report.table import Cell, Number, Table
 
 
 def solver_share(moves: Sequence[Mapping[str, Any]], workers: int) -> float | None:
@@ -19,7 +19,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     parser = make_parser(__doc__, "overhead", ["large"], ["lnsflow"], seconds=30)
     options = parser.parse_args(arguments)
     results = run_experiment(parser, options, peers_allowed=False)
-    rows = []
+    rows: list[list[Cell]] = []
     for heat, record in results:
         moves = heat.moves()
         share = solver_share(moves, heat.cores)

@@ -71,7 +71,8 @@ class Heat:
         command = entrant.command(self.instance.path, self.folder, self.seconds, self.cores, self.seed)
         os.chdir(self.race_folder)
         os.environ["MLFLOW_TRACKING_URI"] = "sqlite:///mlflow.db"
-        self.instance.path.read_bytes()  # so that the first entrant does not pay for the disk
+        with self.instance.path.open("rb") as model, open(os.devnull, "wb") as nowhere:
+            shutil.copyfileobj(model, nowhere)  # so that the first entrant does not pay for the disk
         grace = 0 if entrant.is_peer else RECORDING_SECONDS
         timing = time_command(command, cpus, self.seconds, grace, log, entrant.progress_file(self.folder))
         for copy in self.folder.glob("unpacked.*"):

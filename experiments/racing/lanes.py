@@ -8,12 +8,14 @@ import sys
 from collections.abc import Sequence
 from contextlib import suppress
 from multiprocessing.connection import wait
+from multiprocessing.process import BaseProcess
 from pathlib import Path
+from typing import Any
 
 from experiments.racing.entrants import Entrant
 from experiments.racing.heats import Heat, Record
 from experiments.racing.models import choose_models
-from lnsflow.report.table import Number, Table
+from lnsflow.report.table import Cell, Number, Table
 
 Results = list[tuple[Heat, Record]]
 
@@ -103,11 +105,12 @@ def _heats(options: argparse.Namespace) -> list[Heat]:
 
 
 def _run_heats(heats: Sequence[Heat], free: list[list[int]]) -> None:
-    waiting, running, done = list(heats), {}, 0
+    waiting, done = list(heats), 0
+    running: dict[Any, tuple[BaseProcess, Heat, list[int]]] = {}
     while waiting or running:
         while waiting and free:
             heat, lane = waiting.pop(0), free.pop(0)
-            process = multiprocessing.get_context("fork").Process(target=_run_heat, args=(heat, lane))
+            process: BaseProcess = multiprocessing.get_context("fork").Process(target=_run_heat, args=(heat, lane))
             process.start()
             running[process.sentinel] = process, heat, lane
         for sentinel in wait(running):
@@ -135,13 +138,12 @@ def _summary(record: Record | None) -> str:
 
 def publish(tables: Sequence[Table], results: Results, path: Path) -> None:
     """Print the tables and write them as Markdown, with one more for any runs that cannot be trusted."""
-    doubtful = [
-        [heat.instance.name, heat.entrant.name, Number(heat.seed, "d")]
-        + [Number(100 * share, ".0f") for share in (record.cpu_share, record.foreign_share)]
-        + [record.fault or "disturbed"]
-        for heat, record in results
-        if record.fault or record.disturbed
-    ]
+    doubtful: list[list[Cell]] = []
+    for heat, record in results:
+        if record.fault or record.disturbed:
+            shares = [Number(100 * share, ".0f") for share in (record.cpu_share, record.foreign_share)]
+            what = record.fault or "disturbed"
+            doubtful.append([heat.instance.name, heat.entrant.name, Number(heat.seed, "d"), *shares, what])
     if doubtful:
         columns = ["model", "entrant", "seed", "own CPU %", "others' CPU %", "what"]
         tables = [*tables, Table("Faulty or disturbed runs", columns, doubtful)]

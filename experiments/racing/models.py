@@ -5,7 +5,9 @@ import gzip
 import os
 import shutil
 from collections.abc import Iterable
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
+from multiprocessing import get_context
 from pathlib import Path
 
 from examples.generate import KINDS, generate
@@ -53,7 +55,10 @@ def _generated(folder: Path, kind: str, size: int | None = None, seed: int = 0) 
     size = KINDS[kind][1] if size is None else size
     name = f"{kind}-{size}-{seed}"
     path = folder / f"{name}.mps"
-    return Instance(name, path if path.exists() else generate(kind, path, size, seed))
+    if not path.exists():
+        with ProcessPoolExecutor(1, get_context("spawn")) as apart:  # memory used here would count in each run's peak
+            apart.submit(generate, kind, path, size, seed).result()
+    return Instance(name, path)
 
 
 def unpacked(model: Path, folder: Path) -> Path:

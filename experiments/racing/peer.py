@@ -21,7 +21,7 @@ def highs(path: str, seconds: float, cores: int, seed: int) -> None:
         print("solution", solver.getInfo().objective_function_value)  # presolve can finish with no callback
 
 
-def scip(path: str, seconds: float, cores: int, seed: int, aggressive: bool = False) -> None:
+def scip(path: str, seconds: float, cores: int, seed: int, *, aggressive: bool = False) -> None:
     from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMSETTING, Model
 
     model = Model()
@@ -41,7 +41,7 @@ def scip(path: str, seconds: float, cores: int, seed: int, aggressive: bool = Fa
         announce()
 
 
-def cp_sat(path: str, seconds: float, cores: int, seed: int, workers: int) -> None:
+def cp_sat(path: str, seconds: float, cores: int, seed: int, *, workers: int) -> None:
     from ortools.linear_solver.python import model_builder_helper as ortools  # `model_builder` would import pandas
 
     model = ortools.ModelBuilderHelper()

@@ -28,7 +28,7 @@ class Standings:
         self._traces: dict[tuple[str, str], list[Trace]] = defaultdict(list)
         self._maximize = {heat.instance.name: record.maximize for heat, record in results}
         self._best = {heat.instance.name: heat.instance.best_known for heat, _ in results}
-        found = defaultdict(list)
+        found: dict[str, list[float]] = defaultdict(list)
         for heat, record in results:
             self._traces[heat.instance.name, heat.entrant.name].append(record.trace)
             found[heat.instance.name] += [objective for _, objective in record.trace]

@@ -28,7 +28,7 @@ class Timing:
     foreign_share: float
     """What other processes and the hypervisor took."""
     peak_bytes: int
-    """The largest resident size of any one of its processes."""
+    """The largest resident size of any one of its processes. Linux starts the count at the caller's own peak."""
 
 
 def time_command(
@@ -51,7 +51,7 @@ def time_command(
     exit_codes: dict[int, int] = {}
     busy, own, began = _busy_seconds(cpus), time.process_time(), time.monotonic()
     try:
-        child = os.posix_spawn(command[0], command, os.environ, file_actions=streams)
+        child = os.posix_spawn(command[0], list(command), os.environ, file_actions=streams)
         while True:
             running = _reap(exit_codes)
             fresh, seconds = tail.read(), time.monotonic() - began

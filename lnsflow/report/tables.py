@@ -82,12 +82,9 @@ def move_table(comparison: Comparison) -> Table:
         for name, history in histories.items():
             sizes = [size for part in history.sizes.values() for size in part]
             shares = history.seconds.sum() / seconds, history.gain.sum()
-            rows.append(
-                [strategy, name, Number(history.outcomes.total(), "d")]
-                + [Number(100 * share, ".1f") for share in shares]
-                + [Number(history.improvements, "d"), Number(median(sizes) if sizes else None, ".3g")]
-                + [Number(history.outcomes[outcome], "d") for outcome in OUTCOMES]
-            )
+            numbers = [Number(history.outcomes.total(), "d"), *(Number(100 * share, ".1f") for share in shares)]
+            numbers += [Number(history.improvements, "d"), Number(median(sizes) if sizes else None, ".3g")]
+            rows.append([strategy, name, *numbers, *(Number(history.outcomes[each], "d") for each in OUTCOMES)])
     columns = ["strategy", "move", "calls", "time %", "gain %", "improved", "median size", *OUTCOMES]
     return Table("Moves, over all runs", columns, rows)
 
@@ -97,12 +94,10 @@ def run_table(comparison: Comparison) -> Table:
     for model in comparison.problems:
         for run in (run for each in comparison.strategies for run in comparison.cells.get((model, each), [])):
             result = run.stored.result
-            rows.append(
-                [model, run.strategy, Number(result["seed"], "d"), run.ending]
-                + [Number(result[key], OBJECTIVE) for key in ("objective", "bound")]
-                + [Number(100 * score if model in comparison.models else None) for score in run.scores.values()]
-                + [Number(result["seconds"], ".1f"), str(run.stored.path)]
-            )
+            numbers = [Number(result[key], OBJECTIVE) for key in ("objective", "bound")]
+            numbers += [Number(100 * score if model in comparison.models else None) for score in run.scores.values()]
+            numbers.append(Number(result["seconds"], ".1f"))
+            rows.append([model, run.strategy, Number(result["seed"], "d"), run.ending, *numbers, str(run.stored.path)])
     columns = ["model", "strategy", "seed", "status", "objective", "bound", *_SCORE_COLUMNS, "seconds", "folder"]
     return Table("Every run", columns, rows)
 

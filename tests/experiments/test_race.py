@@ -1,6 +1,7 @@
 import json
 import multiprocessing
 import os
+import shutil
 import sqlite3
 import subprocess
 import sys
@@ -151,3 +152,28 @@ def test_the_solvers_share_counts_from_the_first_move():
 
 def test_growth_is_judged_by_the_two_largest_sizes():
     assert exponent([1, 10, 100, 1000], [50, 51, 5100, None]) == pytest.approx(2)
+
+
+@pytest.mark.parametrize(
+    ("status", "solution", "fault"),
+    [
+        ("feasible", "=obj= 16\ntent 1\n", None),
+        ("feasible", "=obj= 16\nrope 1\n", "objective in the file"),
+        ("optimal", "=obj= 16\ntent 1\n", "claims that 16.0 is optimal"),
+        ("infeasible", "", "claims infeasible"),
+    ],
+)
+def test_a_wrong_answer_scores_as_no_solution(tmp_path, monkeypatch, status, solution, fault):
+    prepared = tmp_path / "prepared"
+    prepared.mkdir()
+    (prepared / "result.json").write_text(json.dumps({"status": status}))
+    (prepared / "solution.sol").write_text(solution)
+    (prepared / "trace.csv").write_text("seconds,objective,source\n0.1,16,guess\n")
+    heat = Heat(tmp_path, Instance("knapsack", KNAPSACK, 40), Entrant("lnsflow"), 0, 100, 1)
+    monkeypatch.setattr(Entrant, "command", lambda *_: [shutil.which("mv"), str(prepared), str(heat.folder / "run")])
+    process = multiprocessing.get_context("fork").Process(target=heat.run, args=([min(os.sched_getaffinity(0))],))
+    process.start()
+    process.join()
+    record = heat.record()
+    assert record.fault is None if fault is None else fault in record.fault
+    assert [objective for _, objective in record.trace] == ([] if fault else [16])
