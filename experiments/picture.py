@@ -17,7 +17,7 @@ from lnsflow.tracking.stored import StoredRun, load_run
 
 ROOT = Path(__file__).parents[1]
 HEADROOM = 0.25
-"""How far from the last objective, as a share of it, the plot reaches. The first solutions are usually further."""
+"""The plot reaches this share of the last objective, or twice its gap, toward the first: those are often far off."""
 
 
 def draw_run(run: StoredRun) -> Figure:
@@ -37,10 +37,12 @@ def draw_run(run: StoredRun) -> Figure:
         below.barh(row["move"], took, left=row["seconds"] - took, height=0.7, color=color, alpha=opacity, linewidth=0)
         if row["improved"] and row["objective"] is not None:
             above.plot(row["seconds"], row["objective"], "o", color=color, markersize=5)
-    reach, (bottom, top) = HEADROOM * (abs(last) or 1), above.get_ylim()
     bound = last if result["bound"] is None else result["bound"]
-    least, most = (last - reach, bound + reach / 10) if result["maximize"] else (bound - reach / 10, last + reach)
-    above.set(xlim=(0, end), ylim=(max(bottom, least, last - reach), min(top, most, last + reach)))
+    reach = max(HEADROOM * abs(last), 2 * abs(last - bound)) or 1
+    worst = run.trace[0]["objective"]
+    least, most = sorted([bound, min(max(worst, last - reach), last + reach)])
+    margin = 0.06 * (most - least) or 1
+    above.set(xlim=(0, end), ylim=(least - margin, most + margin))
     above.yaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
     above.legend(frameon=False, loc="lower right" if result["maximize"] else "upper right")
     title = f"{result['model']}, strategy={result['strategy']}, {counted(result['workers'], 'worker')}"
