@@ -36,15 +36,17 @@ def recenter(plan: Plan, center: Solution, state: State) -> None:
 class _Kick(Checked):
     after: int = param(10, "The moves in a row that must fail to improve their reference", at_least=1)
     _failures: int = memory(int)
+    _kicked: Plan | None = memory(lambda: None)
 
     def __call__(self, plan: Plan, state: State, rng: Generator) -> None:
         if self._failures >= self.after and state.current in plan.references and not plan.arm.resumable:
-            self._failures = 0
+            self._failures, self._kicked = 0, plan
             count_diversification(state)
             self._kick(plan, state, rng)
 
     def observe(self, attempt: Attempt, state: State) -> None:
-        self._failures = 0 if attempt.improves_reference else self._failures + 1
+        moved_on = attempt.improves_reference or (attempt.plan is self._kicked and attempt.accepted)
+        self._failures = 0 if moved_on else self._failures + 1
 
     def _kick(self, plan: Plan, state: State, rng: Generator) -> None:
         raise NotImplementedError

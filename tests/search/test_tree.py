@@ -1,0 +1,188 @@
+import time
+from dataclasses import dataclass, field
+
+import numpy as np
+import pyscipopt
+import pytest
+
+import lnsflow
+from lnsflow.errors import InputError
+from lnsflow.model.check import row_excess
+from lnsflow.model.model import Model
+from lnsflow.search.engine import search
+from lnsflow.search.settings import Settings
+from lnsflow.search.strategy import Move
+from lnsflow.search.tree import Tree
+from lnsflow.solvers.protocol import Backend, Channel, Job, Limits, Outcome, Status
+from lnsflow.solvers.scip import Scip
+from lnsflow.solvers.scip_session import ScipSession
+from lnsflow.solvers.scip_tree import ScipTree, guide_dives
+from lnsflow.stages.neighborhoods.balls import LocalBranching
+from lnsflow.stages.references import FreshBest
+from lnsflow.stages.sizes.rules import Halving
+from tests.search.knapsacks import knapsacks
+from tests.search.running import one_phase, run_strategy
+from tests.tiny import brute_force, random_model
+
+BARE = {
+    f"heuristics/{name.split('/')[1]}/freq": -1
+    for name in pyscipopt.Model().getParams()
+    if name.startswith("heuristics/") and name.endswith("/freq")
+} | {"separating/maxroundsroot": 0, "separating/maxrounds": 0, "presolving/maxrestarts": 0}
+
+
+def with_presolvable_columns(model):
+    """In front: a copy of the first column, its complement, and a column that a row fixes."""
+    links = np.zeros((3, model.columns + 3))
+    links[:, :4] = [[1, 0, 0, -1], [0, 1, 0, 1], [0, 0, 1, 0]]
+    matrix = np.vstack([links, np.pad(model.matrix.toarray(), ((0, 0), (3, 0)))])
+    sides = [np.append([0, 1, 1], each) for each in (model.row_lower, model.row_upper)]
+    return Model.build(np.append([1, 2, 3], model.cost), matrix, *sides, upper=1, integer=True)
+
+
+@dataclass
+class Recorder(Channel):
+    """Hands `gift` over at the first stop."""
+
+    gift: object = None
+    points: list = field(default_factory=list)
+    stops: int = 0
+
+    def relaxation(self, relaxation):
+        self.points.append(relaxation)
+
+    def wait(self):
+        self.stops += 1
+
+    def incumbent(self):
+        return self.gift if self.stops else None
+
+
+def grow(model, nodes, channel, **fields):
+    return ScipTree(parameters=BARE, **fields)(Job(model, Limits(nodes=nodes), live=True, channel=channel))
+
+
+def test_the_tree_stops_every_few_nodes_with_that_nodes_lp_in_the_original_variables():
+    model, channel = with_presolvable_columns(knapsacks()), Recorder()
+    grow(model, 100, channel, every=20)
+    assert channel.stops == len({each.values.tobytes() for each in channel.points}) == 5
+    for lp in channel.points:
+        assert row_excess(model, lp.values).max() < 1e-6
+        assert lp.objective >= channel.points[0].objective - 1e-6
+        assert np.abs(lp.values - lp.values.round()).max() > 1e-3
+
+
+def test_the_tree_stops_at_the_root_only_or_at_depths_too():
+    root, depths = Recorder(), Recorder()
+    grow(knapsacks(), 100, root)
+    grow(knapsacks(), 100, depths, depths=5)
+    assert root.stops == 1
+    assert 2 < depths.stops < 50
+
+
+def test_a_solution_goes_back_into_the_presolved_tree():
+    model = with_presolvable_columns(knapsacks())
+    good = Scip(nodes=20)(Job(model, Limits(nodes=20))).solutions[0]
+    assert all(model.objective(each) > model.objective(good) for each in grow(model, 3, Recorder()).solutions)
+    assert np.array_equal(grow(model, 3, Recorder(good)).solutions[0], good)
+
+
+@pytest.mark.parametrize("kind", ["binary", "general"])
+def test_guided_dives_visit_first_the_child_that_allows_the_incumbent(kind):
+    def disagreements(guided):
+        model = knapsacks(kind)
+        start = Scip()(Job(model, Limits(nodes=1))).solutions[0]
+        session, seen = ScipSession(Job(model, hint=start), BARE | {"limits/nodes": 150}), []
+        scip, last = session.scip, [None]
+
+        def hear(scip, event):
+            node = scip.getCurrentNode()
+            if node.getParent() is not None and node.getParent().getNumber() == last[0]:
+                (variable,), (bound,), (upper,) = node.getParentBranchings()
+                value = scip.getSolVal(scip.getBestSol(), variable)
+                seen.append(value > bound + 0.5 if upper else value < bound - 0.5)
+            last[0] = node.getNumber()
+
+        scip.attachEventHandlerCallback(hear, [pyscipopt.SCIP_EVENTTYPE.NODEFOCUSED])
+        if guided:
+            guide_dives(scip)
+        session.solve()
+        assert len(seen) > 20
+        return sum(seen)
+
+    assert disagreements(True) == 0
+    assert disagreements(False) > 5
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_tree_proves_what_brute_force_finds(seed):
+    model = random_model(seed)
+    bare = {"strategy.phases.tree.host.parameters": BARE | {"presolving/maxrounds": 0}}
+    result = lnsflow.solve(model, ("lb_rins_1", "guided_dives")[seed % 2], workers=1, **bare)
+    optimum = brute_force(model)
+    assert (result.status, result.objective) == ("infeasible" if optimum is None else "optimal", pytest.approx(optimum))
+
+
+@dataclass
+class Fails(Backend):
+    proves: bool = False
+
+    def __call__(self, job):
+        return Outcome(Status.INFEASIBLE, bound=job.cutoff) if self.proves else Outcome(Status.NOTHING)
+
+
+@pytest.mark.parametrize(("proves", "radii"), [(False, [10, 5]), (True, [10])])
+def test_local_branching_runs_on_each_new_incumbent_until_a_small_ball_fails(proves, radii):
+    moves = {"ball": Move(FreshBest(), LocalBranching(), Halving(), Fails(proves=proves))}
+    host = Tree(on_incumbent=("ball",), patience=None, parameters=BARE)
+    _, log = run_strategy(knapsacks(), one_phase(moves, 2 * len(radii), host=host, parallel=False), np.zeros(40))
+    assert [record.size for record in log.records if record.move == "ball"] == 2 * radii
+    assert [record.improved for record in log.records if record.move == "tree"][:2] == [False, True]
+
+
+def test_any_neighborhood_runs_in_the_tree_and_its_exception_leaves_the_tree_to_finish():
+    seen = []
+
+    def mine(context):
+        seen.append(context.relaxation.values.tobytes())
+        return context.free([0, 1]) if len(seen) < 3 else 1 / 0
+
+    host = Tree(every=2, parameters=BARE)
+    strategy = one_phase({"mine": Move(neighborhood=mine, solver=Fails())}, 100, host=host)
+    result, log = run_strategy(knapsacks(columns=16), strategy, np.zeros(16))
+    assert len(set(seen)) == 3
+    assert "ZeroDivisionError" in log.warnings[0]
+    assert result.status == "optimal"
+
+
+@pytest.mark.parametrize("interrupt", [False, True])
+def test_the_time_limit_and_an_interrupt_get_out_of_a_stop(interrupt):
+    settings = Settings(time_limit=1000)
+
+    def at_a_stop(context):
+        if interrupt:
+            raise KeyboardInterrupt
+        object.__setattr__(settings, "began", time.monotonic() - 1000)
+
+    strategy = one_phase({"mine": Move(neighborhood=at_a_stop, solver=Fails())}, 100, host=Tree(parameters=BARE))
+    result = search(knapsacks(), strategy, settings, start=np.zeros(40))
+    assert (result.status, result.interrupted, result.error) == ("feasible", interrupt, None)
+
+
+def test_a_short_run_stops_during_the_root():
+    channel = Recorder()
+    ScipTree(every=100, patience=1e-9)(Job(knapsacks(), Limits(nodes=1), live=True, channel=channel))
+    assert len({each.objective for each in channel.points}) > 2
+
+
+def test_an_unknown_move_on_incumbents_is_refused():
+    with pytest.raises(InputError, match="on_incumbent names 'nope'"):
+        lnsflow.solve(knapsacks(), "rins", overrides=["+strategy.phases.tree.host.on_incumbent=nope"])
+
+
+def test_scips_own_lns_can_be_turned_off_entirely():
+    scip = ScipSession(Job(knapsacks()), Scip(lns=False).settings(Limits(), 0)).scip
+    names = (
+        "alns crossover dins gins guideddiving localbranching lpface mutation proximity rens rins scheduler trustregion"
+    )
+    assert {scip.getParam(f"heuristics/{name}/freq") for name in names.split()} == {-1}
