@@ -100,9 +100,11 @@ class Words:
     def register(self, table: dict[bytes, int], *, scattered: bool = False) -> Indices:
         """Each word's entry in the table, which numbers new words in order of appearance.
 
-        If a word's repetitions are `scattered` over the file, only a large block catches them.
+        If a word's repetitions are `scattered` over the file, blocks are as large as linear memory allows.
         """
-        size = BLOCK * (64 if scattered else 1)
+        size = BLOCK
+        if scattered:
+            size += 3 * len(self.text) // min(_whole_cells(int((self.ends - self.starts).max(initial=0))), WIDEST_CELL)
         return self._convert(lambda words: [table.setdefault(word, len(table)) for word in words], np.int32, size)
 
     def numbers(self, *, strict: bool = True) -> Floats:
