@@ -10,9 +10,9 @@ phases:
     moves:
       refine:
         neighborhood: {use: local_branching}
-        solver: {time_share: 0.03}
+        solver: {time_share: 0.05}
       ball:
         neighborhood: {use: local_branching}
         size: {use: local_branching, k: 20}
-        solver: {time_share: 0.03}
+        solver: {time_share: 0.05}
   finish: {use: finish}

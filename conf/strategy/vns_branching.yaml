@@ -8,7 +8,7 @@ phases:
       descend:
         neighborhood: {use: local_branching}
         size: {use: ladder, step: 1}
-        solver: {time_share: 0.03}
+        solver: {time_share: 0.05}
       shake:
         neighborhood: {use: ring, width: 5}
         size: {use: ladder, step: 5, success: best}

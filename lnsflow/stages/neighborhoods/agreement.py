@@ -77,7 +77,7 @@ class Dins:
             return None
         gap = np.abs(context.values - lp.values)
         far = model.integer & (gap >= 0.5)
-        points = [each.values for each in (lp, context.root_relaxation or lp, *context.references[1:])]
+        points = [lp.values, (context.root_relaxation or lp).values, *(each.values for each in context.references[1:])]
         soft = model.binary & ~far & ~_agreeing(context, points)
         return (
             Restriction.bound(far, (lp.values - gap)[far], (lp.values + gap)[far])

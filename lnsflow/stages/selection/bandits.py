@@ -94,7 +94,7 @@ class EpsilonGreedy(_Learner):
 
     def __call__(self, arms: Sequence[Arm], state: State, rng: Generator) -> Arm:
         if rng.random() < self.epsilon:
-            return arms[rng.integers(len(arms))]
+            return arms[int(rng.integers(len(arms)))]
         return _highest(arms, [self._tallies[arm].mean for arm in arms], rng)
 
 

@@ -1,0 +1,1 @@
+"""The papers' main comparisons, repeated with SCIP and short limits."""
