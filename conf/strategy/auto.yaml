@@ -5,41 +5,51 @@ phases:
     stop: {feasible: {}}
     moves:
       jump: {slice: 0.25, solver: {use: local_search, after_first: 0.08}}
-      dive: {slice: 0.25, solver: {use: dive}}
-      full: {slice: 0.4, cutoff: none, solver: {use: highs}}
-      full_cp_sat: {slice: 0.5, cutoff: none, solver: {use: cp_sat, threads: 2}}
-      full_scip: {slice: 0.2, cutoff: none, solver: {use: scip}}
-      rens:
-        neighborhood: lp_rounding
-        size: {use: adaptive, start: 0.02, sharing: 0}
-        solver: {use: highs, seconds: 0.3, lean: true}
+      lp: &lp {slice: 0.2, share: 0.3, cutoff: none, solver: {use: dive, dives: 0}}
+      rough_dive: &rough_dive {slice: 0.3, share: 0.3, cutoff: none, solver: {use: rough_dive}}
       repair:
+        repeat: 4
         reference: closest
         neighborhood: repair
         size: {use: adaptive, start: 0.2, sharing: 0}
+        solver: {use: scip, seconds: 0.2, lean: true}
+      full_scip: {slice: 0.4, cutoff: none, solver: {use: scip, lean: true}}
+      full_cp_sat: {slice: 0.5, cutoff: none, solver: {use: cp_sat, threads: 2}}
+      full: &full {slice: 0.3, share: 0.08, cutoff: none, solver: {use: highs}}
+      rens:
+        neighborhood: lp_rounding
+        size: {use: adaptive, start: 0.02, sharing: 0}
         solver: {use: scip, seconds: 0.3, lean: true}
   improve:
     select: gain_rate
     accept: not_worse
-    diversify: {use: enlarge, every: 12, size: 1.0, seconds: 1.4, steps: 10}
+    diversify: {use: enlarge, every: 10, size: 1.0, seconds: 1.4, steps: 12, relief: 0.5}
     solvers:
-      scip: {use: scip, seconds: 0.25, lean: true}
-      highs: {use: highs, seconds: 0.25, lean: true}
-      cp_sat: {use: cp_sat, seconds: 0.25, lean: true}
+      scip: {use: scip, seconds: 0.12, lean: true}
+      highs: {use: highs, seconds: 0.12, lean: true}
+      cp_sat: {use: cp_sat, seconds: 0.12, lean: true}
     moves:
-      dive: {slice: 0.3, share: 0.4, cutoff: none, solver: {use: dive}}
-      full: {slice: 0.3, share: 0.1, cutoff: none, solver: {use: highs}}
-      local_search: {solver: {use: local_search, seconds: 0.15}}
+      lp: *lp
+      rough_dive: *rough_dive
+      full: *full
+      local_search: {weight: 2, solver: {use: local_search, seconds: 0.1}}
       support:
         neighborhood: support
-        size: &adaptive {use: adaptive, start: 0.2}
+        size: &adaptive {use: adaptive, start: 0.1, rate: 0.8}
       scattered:
+        weight: 0.5
         neighborhood: {use: support, scattered: true}
         size: *adaptive
+      redive:
+        weight: 0.5
+        neighborhood: support
+        size: {use: fixed, value: 0.5}
+        solver: {use: rough_dive, seconds: 1, first_iterations: 200, exact_below: 50}
       diffusion:
         neighborhood: diffusion
-        size: &few {use: adaptive, start: 0.2, first_variables: 1000}
+        size: &few {use: adaptive, start: 0.15, first_variables: 400, rate: 0.8}
       flow:
+        weight: 1.5
         neighborhood: {use: diffusion, seed: costly, follow_flow: true}
         size: *few
       block:
@@ -63,8 +73,9 @@ phases:
         reference: none
         cutoff: none
         neighborhood: lp_rounding
-        size: {use: adaptive, start: 0.02, sharing: 0}
+        size: {use: adaptive, start: 0.01, sharing: 0}
+        solver: {use: scip, seconds: 0.25, lean: true}
       mutation:
-        weight: 0.5
+        weight: 0.3
         neighborhood: mutation
         size: *adaptive

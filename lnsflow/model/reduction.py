@@ -23,6 +23,12 @@ class SubMip:
     template: Floats
     """The fixed values of the original columns, then of the extra ones."""
     original_columns: int
+    rows: Indices
+    """For each row here, its position among the original rows, which the extra ones follow."""
+
+    @classmethod
+    def whole(cls, model: Model) -> SubMip:
+        return cls(model, np.arange(model.columns), np.zeros(model.columns), model.columns, np.arange(model.rows))
 
     def expand(self, values: Floats) -> Floats:
         """A point of the sub-MIP as a point of the original model."""
@@ -45,8 +51,7 @@ def reduce(model: Model, restriction: Restriction) -> SubMip | None:
         return None
     cost = model.cost if restriction.objective is None else restriction.objective.astype(np.float64)
     offset = model.offset if restriction.objective is None else 0.0
-    whole = SubMip(model, np.arange(model.columns), np.zeros(model.columns), model.columns)
-    sub = _extend(_drop_fixed(whole, lower, upper, cost, offset), restriction, model)
+    sub = _extend(_drop_fixed(SubMip.whole(model), lower, upper, cost, offset), restriction, model)
     if not _rows_can_hold(sub.model, model, restriction):
         return None
     sub = _drop_redundant_rows(sub)
@@ -55,6 +60,8 @@ def reduce(model: Model, restriction: Restriction) -> SubMip | None:
         return None
     sub = _drop_redundant_rows(replace(sub, model=replace(sub.model, lower=bounds[0], upper=bounds[1])))
     lower, upper = _settle_empty_columns(sub.model)
+    if (lower == upper).all() and Propagator(sub.model).tighten(lower, upper, rounds=1) is None:
+        return None  # the last round's fixings are unchecked, and no solver will see them
     if (lower == upper).any():
         sub = _drop_fixed(sub, lower, upper, sub.model.cost, sub.model.offset)
     return sub
@@ -98,7 +105,7 @@ def _drop_fixed(sub: SubMip, lower: Floats, upper: Floats, cost: Floats, offset:
         float(offset + cost @ fixed),
         indicators=Indicators(indicators.rows[undecided], switches, indicators.values[undecided]),
     )
-    return SubMip(smaller, sub.kept[kept], template, sub.original_columns)
+    return replace(sub, model=smaller, kept=sub.kept[kept], template=template)
 
 
 def _extend(sub: SubMip, restriction: Restriction, original: Model) -> SubMip:
@@ -119,7 +126,8 @@ def _extend(sub: SubMip, restriction: Restriction, original: Model) -> SubMip:
         shift, free = float(row.coefficients @ template[columns]), position[columns] >= 0
         rest = replace(row, columns=position[columns[free]], coefficients=row.coefficients[free])
         rows.append(replace(rest, lower=row.lower - shift, upper=row.upper - shift))
-    return SubMip(with_rows(model, rows), kept, template, sub.original_columns)
+    model = with_rows(model, rows)
+    return SubMip(model, kept, template, sub.original_columns, np.arange(model.rows))
 
 
 def _rows_can_hold(model: Model, original: Model, restriction: Restriction) -> bool:
@@ -150,7 +158,7 @@ def _drop_redundant_rows(sub: SubMip) -> SubMip:
         row_upper=model.row_upper[rows],
         indicators=Indicators(renumbered, indicators.switches[remain], indicators.values[remain]),
     )
-    return replace(sub, model=smaller)
+    return replace(sub, model=smaller, rows=sub.rows[rows])
 
 
 def _settle_empty_columns(model: Model) -> tuple[Floats, Floats]:

@@ -24,11 +24,12 @@ class Solution:
 
 @dataclass(frozen=True, eq=False)
 class Relaxation:
-    """A solution of an LP relaxation: the root's, or a tree node's."""
+    """A solution of an LP relaxation: the root's, or a tree node's. A `rough` one is only near the optimum."""
 
     values: Floats
     objective: float
     reduced_costs: Floats | None = None
+    rough: bool = False
 
 
 def tolerance(objective: float) -> float:

@@ -158,11 +158,12 @@ class Dispatcher:
 
     def _take_relaxation(self, flight: Flight, relaxation: Relaxation) -> None:
         state = self._ledger.state
-        if flight.exhaustive:
-            state.relaxation = relaxation
-            if state.root_relaxation is None or (
-                state.root_relaxation.reduced_costs is None and relaxation.reduced_costs is not None
-            ):
-                state.root_relaxation = relaxation
-        else:
+        root = state.root_relaxation
+        if not flight.exhaustive:
             state.sub_relaxation = relaxation
+        elif root is None or not relaxation.rough:
+            state.relaxation = relaxation
+            if root is None or root.rough or (root.reduced_costs is None and relaxation.reduced_costs is not None):
+                state.root_relaxation = relaxation
+            if state.closest is None:
+                self._ledger.offer_near(relaxation.values)

@@ -73,7 +73,7 @@ def _sub_mip(model: Model, restriction: Restriction) -> SubMip | None:
     plain = model.columns and (model.lower <= model.upper).all() and (model.row_lower <= model.row_upper).all()
     plain = plain and (model.lower < np.inf).all() and (model.upper > -np.inf).all()
     if plain and restriction.keeps_objective and restriction.keeps_all_of(model):
-        return SubMip(model, np.arange(model.columns), np.zeros(model.columns), model.columns)
+        return SubMip.whole(model)
     return reduce(model, restriction)
 
 
@@ -134,7 +134,7 @@ def _expand(sub: SubMip, relaxation: Relaxation) -> Relaxation:
     reduced_costs = None
     if relaxation.reduced_costs is not None:
         reduced_costs = replace(sub, template=np.zeros(sub.template.size)).expand(relaxation.reduced_costs)
-    return Relaxation(sub.expand(relaxation.values), relaxation.objective, reduced_costs)
+    return replace(relaxation, values=sub.expand(relaxation.values), reduced_costs=reduced_costs)
 
 
 class _Translator(Channel):

@@ -17,6 +17,7 @@ from lnsflow.solvers.protocol import Backend, Job, Outcome, RawParameters
 _LARGEST_BOUND = 1e7
 """CP-SAT cuts every domain down to this."""
 _LEAN: RawParameters = {
+    "linearization_level": 2,
     "symmetry_level": 0,
     "cp_model_probing_level": 0,
     "max_presolve_iterations": 1,
@@ -70,8 +71,13 @@ class CpSat(Backend):
         arguments = (_proto(model), parameters_pb2.SOLVER_TYPE_CP_SAT, parameters_pb2.SolverInitializerProto())
         arguments += (self._parameters(job), per_model, None, registration, hear if job.live else None, None)
         began = time.perf_counter()
-        with one_core(self.threads > 1):
-            result = solver.solve(*arguments)
+        try:
+            with one_core(self.threads > 1):
+                result = solver.solve(*arguments)
+        except Exception as error:  # OR-Tools does not export the class
+            if "MODEL_INVALID" not in str(error) or self.parameters:
+                raise
+            return conclude(job, [], time.perf_counter() - began)  # this sub-MIP does not fit its integers
         spent = time.perf_counter() - began
         for found in result.solutions[:1]:
             values = np.array(found.primal_solution.variable_values.values)

@@ -6,33 +6,26 @@ import numpy as np
 
 from lnsflow.hooks import hookimpl
 from lnsflow.model.check import INTEGRALITY, snap
-from lnsflow.model.model import Floats, Indices, Mask, Model
+from lnsflow.model.model import Floats, Indices
 from lnsflow.model.propagation import Propagator
-from lnsflow.model.solution import Relaxation
 from lnsflow.parameters import param
 from lnsflow.solvers.lp import LinearProgram, Method, complete, integral_point, relaxed_outcome
 from lnsflow.solvers.protocol import Backend, Job, Outcome
+from lnsflow.solvers.rounding import choose_roundings, prefers_up
 
-_BACKTRACKS = 40
-
-
-def locks(model: Model) -> tuple[Floats, Floats]:
-    """For each column, how many rows can break when it goes down, and how many when it goes up."""
-    positive = model.matrix.data > 0
-    capped, floored = np.isfinite(model.row_upper)[model.entry_rows], np.isfinite(model.row_lower)[model.entry_rows]
-    down, up = np.where(positive, floored, capped), np.where(positive, capped, floored)
-    columns = model.matrix.indices
-    return np.bincount(columns, down, model.columns) + 0.0, np.bincount(columns, up, model.columns) + 0.0
+_BACKTRACKS = 20
+Bounds = tuple[Floats, Floats]
 
 
 @dataclass
 class Dive(Backend):
-    """Solves the LP relaxation, reports it at once, and dives from it, each time rounding a smaller batch."""
+    """Solves the LP relaxation and reports it at once. Then it rounds it, after slope scaling if the model has fixed
+    charges, and dives from it.
+    """
 
-    dives: int = param(2, "How many dives start from the LP optimum", at_least=1)
-    batch: float = param(
-        0.25, "The share of the fractional variables that the first dive rounds in a step", above=0, at_most=1
-    )
+    dives: int = param(1, "How many dives start from the LP optimum, each with smaller steps", at_least=0)
+    batch: float = param(0.25, "The share of the undecided variables that a step rounds", above=0, at_most=1)
+    slope_scalings: int = param(8, "How often fixed charges are spread over the amounts that the LP uses", at_least=0)
     method: Method = param("auto", "How the first LP is solved; see `lp`")
 
     refused_limits = ("nodes", "stall_nodes")
@@ -45,18 +38,12 @@ class Dive(Backend):
         job.channel.relaxation(root)
         job.channel.bound(root.objective)
         diver, basis = _Diver(job, lp), lp.basis()
-        diver.offer(
-            complete(
-                job.model,
-                np.where(diver.prefers_up, np.ceil(root.values - INTEGRALITY), np.floor(root.values + INTEGRALITY)),
-                job.limits.seconds,
-            )
-        )
+        diver.round(diver.scale_slopes(root.values, self.slope_scalings))
         for number in range(self.dives):
             if job.limits.solutions is not None and len(diver.points) >= job.limits.solutions:
                 break
             lp.set_basis(basis)
-            diver.offer(diver.dive(root, self.batch / 3**number, noise=0.1 * number))
+            diver.dive(root.values, self.batch / 2**number, noise=0.1 * number + 1e-6)
         return replace(relaxed_outcome(job, lp, root, diver.points), near=None if diver.points else diver.deepest)
 
 
@@ -65,62 +52,75 @@ class _Diver:
         self._job, self._model, self._lp = job, job.model, lp
         self._propagator = Propagator(job.model)
         self._rng = np.random.default_rng(job.seed)
-        self._down, self._up = locks(job.model)
-        self.prefers_up: Mask = self._up <= self._down
+        self._prefers_up = prefers_up(job.model)
         self.points: list[Floats] = []
         self.deepest: Floats | None = None
 
-    def offer(self, point: Floats | None) -> None:
+    def round(self, values: Floats) -> None:
+        """Round each integer the way that breaks fewer rows, and let an LP settle the rest."""
+        rounded = np.where(self._prefers_up, np.ceil(values - INTEGRALITY), np.floor(values + INTEGRALITY))
+        point = complete(self._model, rounded, None if self._job.limits.deterministic else self._job.limits.seconds)
         if point is not None and self._model.objective(point) <= self._job.cutoff:
             self.points.append(point)
             self._job.channel.solution(point)
 
-    def dive(self, root: Relaxation, batch: float, noise: float) -> Floats | None:
-        model, values, bounds = self._model, root.values, (self._model.lower, self._model.upper)
+    def scale_slopes(self, values: Floats, rounds: int) -> Floats:
+        """The LP pays only part of a charge that it opens partly. Dividing the cost by that part makes it pay all."""
+        model = self._model
+        continuous_in_row = np.bincount(model.entry_rows, ~model.integer[model.matrix.indices], model.rows) > 0
+        switches = np.bincount(model.matrix.indices, continuous_in_row[model.entry_rows], model.columns) > 0
+        charges = switches & model.binary & self._prefers_up & (model.cost > 0)
+        parts, best, least, iterations = np.ones(model.columns), values, np.inf, self._lp.iterations
+        for _ in range(rounds):
+            used = charges & (values > INTEGRALITY)
+            if (values[used] > 1 - INTEGRALITY).all() or self._lp.iterations > 3 * iterations + 1000:
+                break
+            parts[used] = np.maximum(values[used], 1e-4)
+            self._lp.set_cost(model.cost / parts)
+            if (relaxation := self._lp.solve()) is None:
+                break
+            values = relaxation.values
+            if (paid := model.objective(np.where(charges, np.ceil(values - INTEGRALITY), values))) < least:
+                best, least = values, paid
+        self._lp.set_cost(model.cost)
+        return best
+
+    def dive(self, values: Floats, batch: float, noise: float) -> None:
+        model, bounds = self._model, (self._model.lower, self._model.upper)
         failures, most = 0, model.columns
         while failures < _BACKTRACKS:
             fractional = np.flatnonzero(model.integer & (np.abs(values - np.round(values)) > INTEGRALITY))
             if not fractional.size:
-                return complete(model, values, self._job.limits.seconds)
-            count = max(1, min(most, int(batch * fractional.size)))
-            chosen, up = self._choose(fractional, values, count, noise)
-            step = self._try(bounds, values, chosen, up)
-            if step is None and count > 1:
-                failures, most = failures + 1, count // 4
+                self.round(values)
+                return
+            columns, targets = (
+                part[:most] for part in choose_roundings(model, values, fractional, batch, noise, self._rng)
+            )
+            step = self._try(bounds, values, columns, targets)
+            if step is None and columns.size > 1:
+                failures, most = failures + 1, max(1, columns.size // 4)
                 continue
             if step is None:
                 failures += 1
-                step = self._try(bounds, values, chosen, ~up)
+                step = self._try(bounds, values, columns, targets + np.sign(values[columns] - targets))
             if step is None:
                 break
             bounds, values = step
             most = 2 * most + 1
         self.deepest = snap(model, values)
-        return None
 
-    def _choose(self, fractional: Indices, values: Floats, count: int, noise: float) -> tuple[Indices, Mask]:
-        """Binaries go up, largest first: a 1 decides much and a 0 little. Others go to the nearest whole number."""
-        part = values[fractional] - np.floor(values[fractional])
-        binary = self._model.binary[fractional]
-        up = binary | (part >= 0.5)
-        distance = np.where(up, 1 - part, part) + (noise + 1e-6) * self._rng.random(part.size)
-        order = np.argsort(distance)[:count]
-        return fractional[order], up[order]
-
-    def _try(
-        self, bounds: tuple[Floats, Floats], values: Floats, chosen: Indices, up: Mask
-    ) -> tuple[tuple[Floats, Floats], Floats] | None:
-        lower, upper = bounds[0].copy(), bounds[1].copy()
-        lower[chosen[up]], upper[chosen[~up]] = np.ceil(values[chosen[up]]), np.floor(values[chosen[~up]])
-        tightened = self._propagator.tighten(lower, upper, rounds=3)
-        if tightened is None:
+    def _try(self, bounds: Bounds, values: Floats, columns: Indices, targets: Floats) -> tuple[Bounds, Floats] | None:
+        model, lower, upper, up = self._model, bounds[0].copy(), bounds[1].copy(), targets > values[columns]
+        lower[columns[up]], upper[columns[~up]] = targets[up], targets[~up]
+        tight = self._propagator.tighten(lower, upper, rounds=3)
+        if tight is None:
             return None
-        integer = self._model.integer  # implied bounds on continuous columns would only disturb the basis
+        # Implied bounds on continuous columns would only disturb the basis.
         self._lp.set_bounds(
-            np.where(integer, tightened[0], self._model.lower), np.where(integer, tightened[1], self._model.upper)
+            np.where(model.integer, tight[0], model.lower), np.where(model.integer, tight[1], model.upper)
         )
         relaxation = self._lp.solve()
-        return None if relaxation is None else (tightened, relaxation.values)
+        return None if relaxation is None else (tight, relaxation.values)
 
 
 @hookimpl

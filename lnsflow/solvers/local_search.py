@@ -31,7 +31,12 @@ class LocalSearch(Backend):
 
     def __call__(self, job: Job) -> Outcome:
         refuse_indicators(job.model, "Local-MIP")
-        search = self._set_up(job)
+        try:
+            search = self._set_up(job)
+        except RuntimeError as error:
+            if "infeasible" not in str(error):
+                raise
+            return conclude(job, [], 0.0, finished=True)
         began = time.perf_counter()
         thread = threading.Thread(target=search.run, daemon=True)
         thread.start()

@@ -43,7 +43,7 @@ class LinearProgram:
     def solve_root(self, method: Method = "auto") -> Relaxation | None:
         """`auto` gives the simplex method a short try, and leaves what resists it to the interior point method."""
         if method != "ipm":
-            tries = _NO_LIMIT if method == "simplex" else 1000 + int(1e8 / (self._model.matrix.nnz + 20_000))
+            tries = _NO_LIMIT if method == "simplex" else 1500 + int(3e7 / (self._model.matrix.nnz + 10_000))
             relaxation = self.solve(tries)
             if status_of(self._highs) != "kIterationLimit":
                 return relaxation

@@ -63,7 +63,9 @@ def _proto(model: Model, hint: Floats | None) -> Any:
         proto.variable.add(lower_bound=lower, upper_bound=upper, objective_coefficient=cost, is_integer=integer)
     indices, data, starts = model.matrix.indices.tolist(), model.matrix.data.tolist(), model.matrix.indptr.tolist()
     for lower, upper, start, end in zip(model.row_lower, model.row_upper, starts, starts[1:], strict=False):
-        proto.constraint.add(lower_bound=lower, upper_bound=upper, var_index=indices[start:end], coefficient=data[start:end])
+        proto.constraint.add(
+            lower_bound=lower, upper_bound=upper, var_index=indices[start:end], coefficient=data[start:end]
+        )
     if hint is not None:
         proto.solution_hint.var_index.extend(range(hint.size))
         proto.solution_hint.var_value.extend(hint.tolist())

@@ -15,12 +15,17 @@ _LEAN: RawParameters = {
     "estimation/restarts/restartpolicy": "n",
     "propagating/probing/maxprerounds": 0,
     "branching/pscost/priority": 100_000,
-    "separating/maxroundsroot": 5,
+    "separating/maxroundsroot": 3,
     "separating/maxrounds": 0,
-    "presolving/sparsify/maxrounds": 0,
-    "presolving/dualsparsify/maxrounds": 0,
     "constraints/components/maxprerounds": 0,
     "heuristics/alns/freq": -1,
+    "heuristics/rins/nwaitingnodes": 0,
+    **{f"heuristics/{name}diving/freqofs": 0 for name in ("guided", "pscost", "frac")},
+    **{
+        f"presolving/{name}/maxrounds": 0
+        for name in ("sparsify", "dualsparsify", "domcol", "gateextraction", "implics")
+    },
+    **{f"constraints/{name}/presolpairwise": False for name in ("linear", "setppc", "logicor", "knapsack", "varbound")},
 }
 _NO_LNS: RawParameters = {
     f"heuristics/{name}/freq": -1 for name in ("alns", "crossover", "gins", "guideddiving", "lpface", "rens", "rins")
@@ -41,7 +46,10 @@ class Scip(Backend):
         if len(job.model.indicators) or self.interface == "pyscipopt" or (self.interface == "auto" and job.live):
             from lnsflow.solvers.scip_session import ScipSession
 
-            return ScipSession(job, self.settings(job.limits, job.seed)).solve()
+            session = ScipSession(job, self.settings(job.limits, job.seed))
+            if job.live:
+                session.report_root_relaxations()
+            return session.solve()
         lines = (f"{name} = {_spell(value)}" for name, value in self.settings(job.limits, job.seed).items())
         return solve_with_scip(job, "\n".join(lines), closes_gap=self.closes_gap)
 

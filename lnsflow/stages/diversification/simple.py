@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from numpy.random import Generator
 
 from lnsflow.hooks import hookimpl
-from lnsflow.parameters import Checked, param
-from lnsflow.stages.plan import Plan
+from lnsflow.parameters import Checked, memory, param
+from lnsflow.stages.plan import Attempt, Plan
 from lnsflow.stages.state import State
 
 
@@ -20,15 +20,24 @@ class NoDiversification:
 
 @dataclass
 class Enlarge(Checked):
-    """While the search stalls, gives sub-MIPs a larger size and more time. An improvement resets both."""
+    """While the search stalls, gives sub-MIPs a larger size and more time. An improvement takes steps back."""
 
     every: int = param(10, "The stalled moves that make one step", at_least=1)
     size: float = param(1.5, "The factor on the size for each step", at_least=1)
     seconds: float = param(1.5, "The factor on the solver's time limit for each step", at_least=1)
     steps: int = param(6, "The most steps", at_least=1)
+    relief: float = param(6.0, "The steps that an improvement takes back; fewer if it is tiny", at_least=0)
+    _level: float = memory(float)
+
+    def observe(self, attempt: Attempt, state: State) -> None:
+        if attempt.plan.arm.resumable or state.best is None:
+            return
+        notable = 0.003 * min(state.best.objective - state.bound, 0.1 * abs(state.best.objective))
+        merit = min(1.0, attempt.gain / max(notable, 1e-12))
+        self._level = min(self.steps, max(0.0, self._level + (1 - merit) / self.every - merit * self.relief))
 
     def __call__(self, plan: Plan, state: State, rng: Generator) -> None:
-        steps = min(self.steps, state.stalled_moves // self.every)
+        steps = self._level
         plan.size *= self.size**steps
         if plan.limits.seconds is not None:
             plan.limits = replace(plan.limits, seconds=plan.limits.seconds * self.seconds**steps)

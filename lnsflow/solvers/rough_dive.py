@@ -1,0 +1,110 @@
+"""Diving on rough LP solutions, for models whose LP is too slow to solve again and again."""
+
+import time
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.random import Generator
+
+from lnsflow.hooks import hookimpl
+from lnsflow.model.check import snap
+from lnsflow.model.model import Floats, Indices, Model
+from lnsflow.model.reduction import SubMip, reduce
+from lnsflow.model.restriction import Restriction
+from lnsflow.model.solution import Relaxation
+from lnsflow.parameters import param
+from lnsflow.solvers import pdhg
+from lnsflow.solvers.answers import conclude, refuse_indicators
+from lnsflow.solvers.dive import Dive
+from lnsflow.solvers.lp import integral_point
+from lnsflow.solvers.protocol import Backend, Job, Limits, Outcome
+from lnsflow.solvers.rounding import choose_roundings
+
+_SURE = 0.03
+"""A rough value this close to a whole number counts as whole."""
+_BACKTRACKS = 30
+
+
+@dataclass
+class RoughDive(Backend):
+    """Dives on first-order LP solutions, reducing the model at each step, and ends with an exact `dive` once the rest is
+    small. It reports its first LP solution, and proves nothing.
+    """
+
+    first_iterations: int = param(400, "Iterations on the first LP", at_least=1)
+    iterations: int = param(80, "Iterations after each batch of roundings", at_least=1)
+    batch: float = param(0.2, "The share of the undecided variables that a step rounds", above=0, at_most=1)
+    noise: float = param(0.05, "How much chance blurs the order of the roundings", at_least=0)
+    exact_below: int = param(150, "The number of fractional variables at which the exact dive takes over", at_least=0)
+
+    refused_limits = ("nodes", "stall_nodes")
+
+    def __call__(self, job: Job) -> Outcome:
+        refuse_indicators(job.model, "rough_dive")
+        began = time.process_time()
+        first = reduce(job.model, Restriction())
+        if first is None:
+            return conclude(job, [], 0.0, proved=True)
+        iterate = pdhg.improve(first.model, pdhg.cold_start(first.model), self.first_iterations)
+        job.channel.relaxation(_relaxation(job.model, first, iterate))
+        seconds = np.inf if job.limits.deterministic else job.limits.seconds or np.inf
+        path = [first]
+        values = self._descend(path, iterate, np.random.default_rng(job.seed), began + seconds)
+        for sub in reversed(path):
+            values = sub.expand(values)
+        point, spent = integral_point(job.model, values), time.process_time() - began
+        outcome = conclude(job, [] if point is None else [point], spent, finished=spent < seconds)
+        return replace(outcome, near=snap(job.model, values) if point is None else None)
+
+    def _descend(self, path: list[SubMip], iterate: pdhg.Iterate, rng: Generator, end: float) -> Floats:
+        """Extend `path` by ever smaller models, and return the best point of the last: a solution if all went well."""
+        failures, most = 0, path[-1].model.columns
+        while failures < _BACKTRACKS and time.process_time() < end:
+            model, values = path[-1].model, iterate.values
+            if np.count_nonzero(model.integer & (np.abs(values - np.round(values)) > _SURE)) <= self.exact_below:
+                return _finish(model, values, end, int(rng.integers(2**30)))
+            columns, targets = self._choose(model, values, rng)
+            columns, targets = columns[:most], targets[:most]
+            sub = reduce(model, Restriction.fix(columns, targets))
+            if sub is None and columns.size == 1:
+                other_side = (-np.inf, targets - 1) if targets[0] > model.lower[columns[0]] else (targets + 1, np.inf)
+                if (sub := reduce(model, Restriction.bound(columns, *other_side))) is None:
+                    break
+                failures += 1
+            elif sub is None:
+                failures, most = failures + 1, max(1, columns.size // 4)
+                continue
+            most = 2 * most + 1
+            path.append(sub)
+            warm = pdhg.Iterate(sub.project(values), iterate.prices[sub.rows], iterate.balance)
+            iterate = pdhg.improve(sub.model, warm, self.iterations)
+        return iterate.values
+
+    def _choose(self, model: Model, values: Floats, rng: Generator) -> tuple[Indices, Floats]:
+        """A batch of roundings, after the variables that are nearly whole and off their lower bounds already."""
+        whole = np.abs(values - np.round(values)) <= _SURE
+        settled = np.flatnonzero(model.integer & whole & (values > model.lower + _SURE))
+        fractional = np.flatnonzero(model.integer & ~whole)
+        columns, targets = choose_roundings(model, values, fractional, self.batch, self.noise, rng)
+        return np.append(settled, columns), np.append(np.round(values[settled]), targets)
+
+
+def _finish(model: Model, values: Floats, end: float, seed: int) -> Floats:
+    if not model.columns:
+        return values
+    limits = Limits(max(end - time.process_time(), 0.01) if np.isfinite(end) else None)
+    outcome = Dive()(Job(model, limits, seed=seed))
+    return outcome.solutions[0] if outcome.solutions else values if outcome.near is None else outcome.near
+
+
+def _relaxation(model: Model, sub: SubMip, iterate: pdhg.Iterate) -> Relaxation:
+    values = sub.expand(iterate.values)
+    values = np.where(model.integer & (np.abs(values - np.round(values)) < 0.01), np.round(values), values)
+    prices = np.zeros(model.rows)
+    prices[sub.rows] = iterate.prices
+    return Relaxation(values, model.objective(values), model.cost - model.matrix.T @ prices, rough=True)
+
+
+@hookimpl
+def lnsflow_solvers() -> dict[str, type]:
+    return {"rough_dive": RoughDive}

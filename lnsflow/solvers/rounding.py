@@ -1,0 +1,40 @@
+"""Which variables a dive rounds next, and which way."""
+
+import numpy as np
+from numpy.random import Generator
+
+from lnsflow.model.model import Floats, Indices, Mask, Model
+
+_MOST_STEPS = 30
+"""A step rounds at least one in this many of the fractional variables."""
+
+
+def prefers_up(model: Model) -> Mask:
+    """The columns that can break no more rows by going up than by going down."""
+    positive = model.matrix.data > 0
+    capped, floored = np.isfinite(model.row_upper)[model.entry_rows], np.isfinite(model.row_lower)[model.entry_rows]
+    down, up = np.where(positive, floored, capped), np.where(positive, capped, floored)
+    return np.bincount(model.matrix.indices, up * 1.0 - down, model.columns) <= 0
+
+
+def choose_roundings(
+    model: Model, values: Floats, fractional: Indices, batch: float, noise: float, rng: Generator
+) -> tuple[Indices, Floats]:
+    """Some of `fractional` and whole values for them, surest first. Binaries go up: a 1 decides much and a 0 little."""
+    targets = np.where(model.binary[fractional], 1.0, np.round(values[fractional]))
+    doubt = np.abs(values[fractional] - targets)
+    order = np.argsort(doubt + noise * rng.random(fractional.size), kind="stable")
+    count = 1 + int(max(batch * (1 - doubt).sum(), batch * fractional.size / _MOST_STEPS))
+    chosen = _apart(model, fractional, order[: 2 * count])[:count]
+    return fractional[chosen], targets[chosen]
+
+
+def _apart(model: Model, columns: Indices, order: Indices) -> Indices:
+    """Those of `order` that come first in each of their short rows, as LP solutions split evenly between rivals."""
+    block = model.by_column[:, columns[order]]
+    places = np.repeat(np.arange(order.size), np.diff(block.indptr))
+    crowded = np.bincount(block.indices, minlength=model.rows) > max(10, order.size // 3)
+    first = np.full(model.rows, order.size)
+    np.minimum.at(first, block.indices, places)
+    beaten = (first[block.indices] < places) & ~crowded[block.indices]
+    return order[np.bincount(places[beaten], minlength=order.size) == 0]

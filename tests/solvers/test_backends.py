@@ -1,0 +1,133 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from lnsflow.errors import InputError
+from lnsflow.model.check import find_violation
+from lnsflow.model.formulation import formulate
+from lnsflow.model.model import Model
+from lnsflow.solvers.answers import UnsupportedError
+from lnsflow.solvers.cp_sat import CpSat, is_exact_for
+from lnsflow.solvers.dive import Dive
+from lnsflow.solvers.highs import Highs
+from lnsflow.solvers.local_search import LocalSearch
+from lnsflow.solvers.lp import LinearProgram, Lp
+from lnsflow.solvers.mpsolver import MpSolver
+from lnsflow.solvers.protocol import Channel, Job, Limits, Status
+from lnsflow.solvers.scip import Scip
+from tests.tiny import brute_force, covering_model, random_model
+
+EXACT = {
+    "scip": Scip(),
+    "scip lean": Scip(lean=True),
+    "pyscipopt": Scip(interface="pyscipopt"),
+    "highs": Highs(),
+    "highs lean": Highs(lean=True),
+    "cbc": MpSolver(),
+}
+ALL = EXACT | {"cp_sat": CpSat(), "cp_sat lean": CpSat(lean=True), "dive": Dive(), "lp": Lp(), "local": LocalSearch()}
+TINY = [formulate(random_model(seed)).model for seed in range(24)]
+
+
+@pytest.fixture(scope="module")
+def optima():
+    return [brute_force(model) for model in TINY]
+
+
+@pytest.mark.parametrize("name", ALL)
+@pytest.mark.parametrize("margin", [np.inf, 0.25, -0.25])
+def test_answers_agree_with_brute_force(name, margin, optima):
+    for model, optimum in zip(TINY, optima, strict=True):
+        cutoff = np.inf if optimum is None else optimum + margin
+        outcome = ALL[name](Job(model, Limits(seconds=0.02 if name == "local" else 20), cutoff))
+        for point in outcome.solutions:
+            assert find_violation(model, point) is None
+            assert model.objective(point) <= cutoff
+        assert optimum is None or outcome.bound <= optimum + 1e-6
+        if name in EXACT or (name.startswith("cp_sat") and is_exact_for(model)):
+            assert outcome.proved
+        if outcome.proved:
+            assert outcome.status is (Status.INFEASIBLE if optimum is None or margin < 0 else Status.OPTIMAL)
+        if outcome.status is Status.OPTIMAL:
+            assert model.objective(outcome.solutions[0]) == pytest.approx(optimum)
+
+
+@pytest.mark.parametrize("name", ["scip", "pyscipopt", "highs", "cp_sat"])
+def test_a_hint_is_taken_up(name):
+    # One subset sum with huge weights: no solver finds the planted solution within one node.
+    rng = np.random.default_rng(1)
+    weights, hint = rng.integers(1, 10**4, (4, 50)), rng.integers(0, 2, 50) * 1.0
+    model = Model.build(np.ones(50), weights, weights @ hint, weights @ hint, upper=1, integer=True)
+    assert ALL[name](Job(model, Limits(nodes=1))).status is Status.NOTHING
+    assert ALL[name](Job(model, Limits(nodes=1), hint=hint)).solutions[0] == pytest.approx(hint)
+
+
+@pytest.mark.parametrize("name", ["scip", "pyscipopt", "highs", "cp_sat", "local"])
+def test_a_solution_limit_counts_only_solutions_under_the_cutoff(name):
+    model = covering_model()
+    outcome = ALL[name](Job(model, Limits(solutions=1), cutoff=1000, hint=np.ones(model.columns)))
+    assert outcome.status is Status.FOUND
+    assert model.objective(outcome.solutions[0]) <= 1000
+
+
+@pytest.mark.parametrize("name", ["scip", "highs", "cp_sat", "dive", "local"])
+def test_a_live_job_reports_solutions_as_it_goes(name):
+    heard = []
+
+    class Ear(Channel):
+        def solution(self, values):
+            heard.append(values)
+
+    model = covering_model(rows=90, columns=90)
+    ALL[name](Job(model, Limits(seconds=0.3 if name == "local" else 30, solutions=1), live=True, channel=Ear()))
+    assert heard
+    assert all(find_violation(model, values) is None for values in heard)
+
+
+def test_cp_sat_proves_nothing_about_continuous_columns():
+    model = Model.build([1, 0], [[3, 1]], 1, 1, upper=[1, 0.5], integer=[0, 1])  # only x = 1/3 fits
+    outcome = CpSat()(Job(model))
+    assert not outcome.proved
+    assert outcome.bound == -np.inf
+
+
+@pytest.mark.parametrize("solver", [Scip, Highs, CpSat, LocalSearch])
+def test_an_unknown_raw_parameter_is_refused(solver):
+    with pytest.raises(UnsupportedError, match="no_such"):
+        solver(parameters={"no_such": 1})(Job(TINY[0], Limits(seconds=1)))
+
+
+@pytest.mark.parametrize(
+    ("solver", "parameters"),
+    [(Scip(), {"limits/gap": 0.9}), (Highs(), {"mip_rel_gap": 0.9}), (CpSat(), {"relative_gap_limit": 0.9})],
+)
+def test_stopping_at_a_users_gap_is_no_proof(solver, parameters):
+    outcome = replace(solver, parameters=parameters)(Job(covering_model(), Limits(nodes=200)))
+    assert outcome.status is Status.FOUND
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: MpSolver(nodes=5),
+        lambda: MpSolver(backend="nonesuch"),
+        lambda: MpSolver(backend="glop"),
+        lambda: CpSat(stall_nodes=5),
+        lambda: Scip(seconds=0),
+    ],
+)
+def test_what_cannot_be_honoured_is_refused(make):
+    with pytest.raises(InputError):
+        make()
+
+
+def test_the_lp_gives_reduced_costs_and_starts_warm():
+    model = covering_model()
+    lp = LinearProgram(model)
+    root = lp.solve_root()
+    cold = lp.iterations
+    column = int(np.flatnonzero((root.values == 0) & (root.reduced_costs > 0.1))[0])
+    lp.set_bounds(np.where(np.arange(model.columns) == column, 1e-4, 0.0), model.upper)
+    assert lp.solve().objective - root.objective == pytest.approx(1e-4 * root.reduced_costs[column], rel=1e-3)
+    assert lp.iterations - cold < cold / 10

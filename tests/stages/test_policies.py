@@ -1,0 +1,119 @@
+"""Acceptance rules, pools, stopping rules, the adaptive size and the selectors of `auto`."""
+
+import math
+from collections import Counter
+
+import numpy as np
+import pytest
+
+from lnsflow.model.model import Model
+from lnsflow.model.solution import Solution
+from lnsflow.solvers.protocol import Limits, Outcome, Status
+from lnsflow.stages import acceptance, pools, stopping
+from lnsflow.stages.diversification.simple import Enlarge
+from lnsflow.stages.plan import Arm, Attempt, Plan
+from lnsflow.stages.selection.gain_rate import GainRate
+from lnsflow.stages.selection.simple import InTurn
+from lnsflow.stages.sizes.adaptive import Adaptive
+from lnsflow.stages.state import State
+
+MODEL = Model.build(np.ones(4), upper=1, integer=[1, 1, 1, 0])
+
+
+def solution(objective, *values):
+    return Solution(np.array(values or (0, 0, 0, 0), dtype=float), objective)
+
+
+def state(**fields):
+    return State(MODEL, 10.0, **{"best": solution(100), "current": solution(100), **fields})
+
+
+def attempt(arm, seconds=0.1, gain=0.0, finished=True):
+    plan = Plan(arm, None, (), 0.1, Limits(seconds=1.0), math.inf)
+    arm.seconds += seconds
+    return Attempt(plan, Outcome(Status.NOTHING, finished=finished), gain=gain, seconds=seconds)
+
+
+def test_thresholds():
+    assert 99 < acceptance.Improving()(100, state(step=1.0), None) < 100
+    assert acceptance.NotWorse()(100, state(), None) == pytest.approx(100)
+    assert acceptance.Always()(100, state(), None) == math.inf
+    assert acceptance.RecordToRecord(0.1)(103, state(elapsed=5.0), None) == pytest.approx(105)
+
+
+def test_annealing_accepts_with_the_boltzmann_probability_and_cools():
+    rule, rng = acceptance.SimulatedAnnealing(0.01, 0.0001), np.random.default_rng(0)
+    early, late = (np.mean([rule(100, now, rng) >= 101 for _ in range(3000)]) for now in (state(), state(elapsed=10.0)))
+    assert (early, late) == (pytest.approx(1 / math.e, abs=0.03), 0)
+
+
+def test_the_deluge_sinks_and_late_acceptance_looks_back():
+    deluge, late = acceptance.GreatDeluge(0.1, 0.5), acceptance.LateAcceptance(2)
+    seen = []
+    for objective in (100, 90, 80):
+        seen.append((deluge(100, state(), None), late(objective, state(), None)))
+        deluge.observe(None, state())
+        late.observe(None, state(current=solution(objective - 10)))
+    assert seen == [(110, 100), (105, 100), (102.5, 90)]
+
+
+@pytest.mark.parametrize(
+    ("pool", "kept"), [(pools.BestOnly(), [1]), (pools.BestDistinct(3), [1, 2, 4]), (pools.Diverse(9, 2), [1, 4])]
+)
+def test_pools(pool, kept):
+    members = []
+    offers = [(3, 0, 0, 0, 0), (1, 0, 0, 0, 0.5), (2, 1, 0, 0, 0), (4, 1, 1, 1, 0), (5, 0, 1, 1, 0)]
+    for offer in offers:
+        members = pool(members, solution(*offer), state())
+    assert [member.objective for member in members] == kept
+
+
+@pytest.mark.parametrize(
+    ("rule", "before", "after"),
+    [
+        (stopping.Time(share=0.5), {"elapsed": 6.0, "phase_began": 2.0}, {"elapsed": 5.0}),
+        (stopping.Moves(3), {"phase_moves": 2}, {"phase_moves": 3}),
+        (stopping.Stall(moves=3), {"stalled_moves": 2}, {"stalled_moves": 3}),
+        (stopping.Stall(seconds=2), {"elapsed": 3.0, "improved_at": 2.0}, {"elapsed": 3.0}),
+        (stopping.Target(7), {"sign": -1.0, "best": solution(-6)}, {"sign": -1.0, "best": solution(-7)}),
+        (stopping.Gap(0.05), {"bound": 94.0}, {"bound": 96.0}),
+        (stopping.Feasible(), {"best": None}, {}),
+    ],
+)
+def test_stopping_rules(rule, before, after):
+    assert (rule(state(**before)), rule(state(**after))) == (False, True)
+
+
+def test_the_adaptive_size_settles_where_sub_mips_just_finish():
+    size, arm, now = Adaptive(start=0.9), Arm("move", "solver", None), state()
+    for _ in range(60):
+        seconds = size(arm, now) / 0.05
+        size.observe(attempt(arm, min(seconds, 1.0), finished=seconds < 1), now)
+    assert 0.025 < size(arm, now) < 0.06
+
+
+def test_enlarge_follows_the_stall():
+    plan = attempt(Arm("move", "solver", None)).plan
+    enlarge = Enlarge(every=2, size=2, seconds=3, relief=1)
+    for gain in [0] * 6 + [50]:
+        enlarge.observe(attempt(plan.arm, gain=gain), state())
+    enlarge(plan, state(), None)
+    assert (plan.size, plan.limits.seconds) == (0.4, 9)
+
+
+def test_in_turn_repeats_and_skips():
+    a, b, c = (Arm(name, "s", None, position, repeat=2) for position, name in enumerate("abc"))
+    select = InTurn()
+    assert "".join(select(arms, None, None).move for arms in [[a, b, c]] * 3 + [[a, c]] * 3) == "aabcca"
+
+
+def test_gain_rate_finds_the_move_and_the_solver_that_pay_and_keeps_shares():
+    arms = [Arm(move, solver, None, pooled=True) for move in "abc" for solver in "xy"]
+    arms.append(Arm("bound", "z", None, share=0.2))
+    select, rng, chosen = GainRate(), np.random.default_rng(0), Counter()
+    for _ in range(300):
+        arm = select(arms, state(), rng)
+        chosen[arm.move + arm.solver_name] += 1
+        select.observe(attempt(arm, gain=float(arm.move + arm.solver_name == "by")), state())
+    assert chosen["by"] > 150
+    assert 58 <= chosen["boundz"] <= 75
