@@ -62,9 +62,11 @@ def solve(
     Nothing is printed, and no file is written without `output` or `tracking`. Warnings go to the logger `lnsflow`.
     """
     began = time.monotonic()
-    values = {"strategy": strategy, "time_limit": time_limit, "workers": workers, "seed": seed, "tracking": tracking}
+    if "config" in options:
+        raise InputError("config is for the command line; pass the keys that it holds as arguments")
+    values: dict[str, Any] = {"strategy": strategy, "time_limit": time_limit, "workers": workers, "seed": seed}
     values |= {key: path for key, path in (("model", model), ("start", start)) if _is_path(path)}
-    values |= {"output": output, **options}
+    values |= {"output": output, "tracking": tracking, **options}
     given = [Override(key, to_node(value, OVERRIDE)) for key, value in values.items()]
     config = compose_config([*given, *([overrides] if isinstance(overrides, str) else overrides)])
     if neighborhood is not None:

@@ -30,7 +30,7 @@ class RunListener(Listener):
 
 
 class _LastImprovement(Listener):
-    """Enough for a result, should an interrupt arrive while the engine is putting its own together."""
+    """Enough for a result, should an interrupt or an error keep the engine from returning its own."""
 
     best: Improvement | None = None
 
@@ -39,9 +39,9 @@ class _LastImprovement(Listener):
 
     def result(self, model: Model, seconds: float) -> Result:
         if self.best is None:
-            return Result("unknown", seconds=seconds, interrupted=True)
+            return Result("unknown", seconds=seconds)
         values = dict(zip(model.names, self.best.values.tolist(), strict=True))
-        return Result("feasible", self.best.objective, seconds=seconds, values=values, interrupted=True)
+        return Result("feasible", self.best.objective, seconds=seconds, values=values)
 
 
 def run(
@@ -63,7 +63,6 @@ def run(
     """
     watchers = [each for each in listeners if isinstance(each, RunListener)]
 
-    folder = tracker = None
     warnings: list[str] = []
 
     def warn(message: str) -> None:
@@ -76,7 +75,7 @@ def run(
     strategy = build_strategy(node, registry, with_start=start is not None or options.start is not None)
     for problem in registry.problems:
         warn(problem)
-    result = None
+    result = failure = folder = tracker = None
     try:
         with interruptible():
             model = _read_model(options.model, warn) if model is None else model
@@ -93,9 +92,7 @@ def run(
     if write_files:
         from lnsflow.tracking.folder import RunFolder
 
-        folder = RunFolder(
-            Path(options.output) if options.output else None, model, to_plain(config, by_name=True), warn=warn
-        )
+        folder = RunFolder(options.output, model, to_plain(config, by_name=True), warn=warn)
         for message in warnings:
             folder.warned(message)
         if options.tracking == "mlflow":
@@ -113,7 +110,9 @@ def run(
             with interruptible():
                 result = search(model, strategy, settings, start=start, listeners=hearers, should_stop=should_stop)
         except KeyboardInterrupt:
-            result = result or last.result(model, time.monotonic() - began)
+            result = result or replace(last.result(model, time.monotonic() - began), interrupted=True)
+        except Exception as error:
+            result, failure = replace(last.result(model, time.monotonic() - began), error=str(error)), error
     if result.interrupted and not should_stop() and result.seconds >= options.time_limit:
         result = replace(result, interrupted=False)  # only the time limit, enforced on a stage that hung
 
@@ -125,6 +124,8 @@ def run(
     finally:
         if tracker is not None:
             tracker.finish(result.interrupted, should_stop)
+    if failure is not None:
+        raise failure
     return result
 
 

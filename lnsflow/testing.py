@@ -82,7 +82,12 @@ def _solved(source: Any) -> tuple[Model, Floats]:
     """The model, and its first few solutions with the best first."""
     model = source if isinstance(source, Model) else read_model(source, lambda message: None)
     found: list[Progress] = []
-    solve(model, time_limit=10, workers=1, callback=lambda each: found.append(each) or len(found) >= 3)
+
+    def enough(progress: Progress) -> bool:
+        found.append(progress)
+        return len(found) == 3
+
+    solve(model, time_limit=10, workers=1, callback=enough)
     _require(found, "no solution of the model was found to check the stage with")
     return model, np.array([list(each.values.values()) for each in reversed(found)])
 
@@ -165,7 +170,8 @@ def _selector(stage: Any, turn: _Turn) -> list[str]:
 
 
 def _acceptance(stage: Any, turn: _Turn) -> float | None:
-    return turn.state.current and _number(stage(turn.state.current.objective, turn.state, turn.rng))
+    current = turn.state.current
+    return None if current is None else _number(stage(current.objective, turn.state, turn.rng))
 
 
 def _diversification(stage: Any, turn: _Turn) -> tuple[object, ...]:

@@ -34,7 +34,7 @@ class Display(RunListener):
         config, sense = self._config, "maximise" if model.maximize else "minimise"
         sizes = f"{model.columns:,} variables ({model.integer.sum():,} integer), {model.rows:,} rows"
         say(f"{model.name}: {sense}, {sizes}, {model.matrix.nnz:,} nonzeros")
-        settings = " ".join(f"{key}={config[key]}" for key in ("time_limit", "workers", "seed"))
+        settings = f"time_limit={config['time_limit']:g} workers={config['workers']} seed={config['seed']}"
         say(f"strategy={config['strategy']['name']} {settings} output={_shortest(folder)}")
         say()
         say(_ROW.format("seconds", "objective", "bound", "gap", "found by"))

@@ -5,6 +5,7 @@ import sys
 from collections.abc import Sequence
 
 from lnsflow.cli.interrupts import Interrupts
+from lnsflow.cli.startup import defer_numpy_extras
 from lnsflow.cli.text import say
 from lnsflow.errors import InputError
 
@@ -13,6 +14,7 @@ _FLAGS = {"-cd": "--config-dir", "-cp": "--config-path", "-cn": "--config-name",
 
 def main(argv: Sequence[str], began: float) -> int:
     with Interrupts() as interrupts:
+        defer_numpy_extras()
         from lnsflow.cli.display import Display
         from lnsflow.config.compose import compose_config
         from lnsflow.run import run

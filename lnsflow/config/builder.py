@@ -25,11 +25,12 @@ from lnsflow.config.schema import (
     options_of,
     parameters_of,
 )
+from lnsflow.config.yaml_reader import read_scalar
 from lnsflow.errors import InputError
 from lnsflow.solvers.protocol import Backend
 
 _MISFIT = object()
-_SWITCHES = {"yes": True, "on": True, "no": False, "off": False}
+_SWITCHES = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
 @dataclass(frozen=True)
@@ -191,6 +192,8 @@ def _null_means_default(parameter: Parameter) -> bool:
 
 
 def _scalar(hint: Any, value: Any) -> Any:
+    if hint in (int, float) and isinstance(value, str):  # in quotes, or from an environment variable
+        value = read_scalar(value)
     number = isinstance(value, numbers.Real) and not isinstance(value, bool)
     if typing.get_origin(hint) is Literal:
         return next((each for each in typing.get_args(hint) if str(each).lower() == str(value).lower()), _MISFIT)

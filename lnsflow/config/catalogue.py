@@ -68,7 +68,7 @@ def catalogue(registry: Registry) -> list[Section]:
 def _files(groups: Groups, group: str) -> list[Item]:
     plugins = {Path(entry.value): entry.source for entry in groups.registry.strategies.values()}
     return [
-        Item(name, _opening_comment(path), "" if path.is_relative_to(CONF) else plugins.get(path, str(path)))
+        Item(name, _opening_comment(path), "" if path.resolve().is_relative_to(CONF) else plugins.get(path, str(path)))
         for name, path in groups.files(group).items()
     ]
 

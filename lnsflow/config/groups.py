@@ -10,7 +10,7 @@ from lnsflow.config.registry import Registry
 from lnsflow.config.yaml_reader import read_yaml
 from lnsflow.errors import InputError
 
-_PACKAGE = Path(__file__).parents[1]
+_PACKAGE = Path(__file__).resolve().parents[1]
 CONF = _PACKAGE / "conf" if (_PACKAGE / "conf" / "config.yaml").exists() else _PACKAGE.parent / "conf"
 """The built-in config tree: inside the package in a wheel, beside it in a checkout."""
 
@@ -86,7 +86,7 @@ class Groups:
         given = parents[-1].parent / choice if parents else Path(os.path.expanduser(choice))
         named = choice.lower().endswith(_SUFFIXES)
         beside = [given] if named or "/" in choice else []
-        beside += [Path(f"{given}{suffix}") for suffix in _SUFFIXES if parents and parents[-1].parent != CONF / group]
+        beside += [Path(f"{given}{suffix}") for suffix in _SUFFIXES if parents]
         options = [(path.stem, path) for path in beside if os.path.isfile(path)]
         options += [
             each for each in self.candidates(group) if each[0] == (os.path.splitext(choice)[0] if named else choice)

@@ -15,6 +15,9 @@ from lnsflow.config.kinds import KINDS, Kind
 from lnsflow.config.node import suggest
 from lnsflow.errors import InputError
 
+_BUILT_IN_OFFERS: dict[str, dict[str, Mapping[str, Any]]] = {}
+"""What each of our own modules offers, by hook. Unlike plugins, they cannot change while the process lives."""
+
 
 @dataclass(frozen=True)
 class Entry:
@@ -63,7 +66,9 @@ class Registry:
     def _add_built_ins(self, *words: str) -> None:
         for module in [module for module, source in self._unread.items() if all(word in source for word in words)]:
             del self._unread[module]
-            for hook, offered in self._call_hooks(importlib.import_module(module), module).items():
+            if module not in _BUILT_IN_OFFERS:
+                _BUILT_IN_OFFERS[module] = self._call_hooks(importlib.import_module(module), module)
+            for hook, offered in _BUILT_IN_OFFERS[module].items():
                 for name, value in offered.items():
                     if self._entries[hook].setdefault(name, Entry(name, value)).value is not value:
                         raise RuntimeError(f"{module} registers {name!r}, which is taken")

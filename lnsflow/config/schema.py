@@ -5,7 +5,7 @@ import inspect
 import sys
 import types
 import typing
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import MISSING, dataclass
 from functools import cache
 from typing import Any, Literal
@@ -38,9 +38,10 @@ class Parameter:
         return describe_type(self.hint, str(self.range or ""))
 
 
-def parameters_of(stage: Callable[..., Any]) -> Mapping[str, Parameter]:
+def parameters_of(stage: Any) -> Mapping[str, Parameter]:
     """A class takes its constructor's arguments, a function those with defaults, and a ready object none."""
-    return _parameters_of(stage) if inspect.isclass(stage) or inspect.isfunction(stage) else {}
+    is_recipe = inspect.isclass(stage) or inspect.isfunction(stage)
+    return _parameters_of(stage) if is_recipe else {}
 
 
 @cache

@@ -40,7 +40,7 @@ def read_value(text: str) -> Any:
     if text.startswith(("[", "{", "'", '"')):
         spaced = re.sub(r"([{,]\s*[\w/.-]+):(?=\S)", r"\1: ", text) if text[0] in "[{" else text
         return _Reader(spaced, None).document()
-    return _scalar(text.strip())
+    return read_scalar(text.strip())
 
 
 def read_text(path: Path) -> str:
@@ -59,7 +59,7 @@ def read_text(path: Path) -> str:
         return data.decode("cp1252", errors="replace")
 
 
-def _scalar(text: str) -> Any:
+def read_scalar(text: str) -> Any:
     """As in YAML 1.2: `1e-3` is a number, while `off` and `1:30` are text."""
     word = text.lower()
     if word in _WORDS:
@@ -82,7 +82,7 @@ class _Reader:
 
     def document(self) -> Any:
         try:
-            documents = []
+            documents: list[Any] = []
             for event in self.events:
                 if isinstance(event, yaml.DocumentStartEvent):
                     if documents:
@@ -110,7 +110,7 @@ class _Reader:
         if event.tag not in (None, "tag:yaml.org,2002:str"):
             raise self.error(event, f"YAML tags such as {event.tag!r} are not allowed")
         if isinstance(event, yaml.ScalarEvent):
-            value = event.value if event.style or event.tag else _scalar(event.value)
+            value = event.value if event.style or event.tag else read_scalar(event.value)
         elif isinstance(event, yaml.SequenceStartEvent):
             value = [self.value(each, depth + 1) for each in self.until_end()]
         else:
@@ -152,6 +152,9 @@ class _Reader:
         line = error.problem_mark.line if error.problem_mark else 0
         if any("\t" in text[: len(text) - len(text.lstrip())] for text in self.text.splitlines()[line : line + 1]):
             return InputError(f"{self.prefix(line)}a tab is used to indent; YAML needs spaces")
+        for number, text in enumerate(self.text.splitlines()[: line + 1]):
+            if "\xa0" in text.partition("#")[0]:
+                return InputError(f"{self.prefix(number)}there is a no-break space; YAML needs plain spaces")
         began = f" from line {error.context_mark.line + 1}" if error.context_mark and self.file else ""
         context = f" {error.context}{began}" if error.context else ""
         return InputError(f"{self.prefix(line)}{error.problem}{context}; check the indentation, colons and brackets")

@@ -44,7 +44,7 @@ def assert_ends_well(running):
     return shown
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
 def test_a_signal_inside_a_solver_gives_the_final_files(write, number):
     with process(HARD, "strategy=solver", "time_limit=600") as running:
         wait_for(Path("out/solution.sol").exists)

@@ -1,6 +1,8 @@
+import contextlib
 import os
 import pty
 import shutil
+import sqlite3
 from pathlib import Path
 
 import pytest
@@ -47,7 +49,9 @@ def test_odd_models(write, text, status, objective):
 
 
 def test_a_saved_configuration_repeats_the_run_in_a_new_folder(write):
-    assert solve(HARD, "deterministic=true", "seed=3", FEW_MOVES) == 0
+    write("s.yaml", "phases: {p: {moves: {a: {times: 1, solver: dive}, b: {times: 2, neighborhood: mutation}}}}\n")
+    assert solve(HARD, "strategy=s.yaml", "deterministic=true", "seed=3", "solver.nodes=1", "solver.lean=true") == 0
+    Path("s.yaml").unlink()
     assert main(["config=out/config.yaml"]) == 0
     (again,) = Path("outputs").glob("**/solution.sol")
     assert again.read_text() == Path("out/solution.sol").read_text()
@@ -98,7 +102,23 @@ def test_a_failing_plugin_is_named_and_the_solution_kept(write, capsys, body):
     assert main(["check", str(HARD), "out"]) == 0
 
 
+def test_an_error_that_gets_out_of_the_search_still_leaves_the_final_files(write, capsys):
+    hook = "@lnsflow.hookimpl\ndef lnsflow_stops(): return {'picky': picky}\n"
+    write(
+        "picky.py", f"import lnsflow\ndef picky(state):\n    if state.best: raise lnsflow.InputError('unfit')\n{hook}"
+    )
+    solve(HARD, "plugin=picky.py", "strategy.stop=picky")
+    assert result()["status"] == "feasible"
+    assert "unfit" in capsys.readouterr().err
+
+
 def test_a_broken_installed_plugin_only_warns(write, install, capsys):
     install("faulty", "import missing_library\n")
     assert solve(write("a.lp", SMALL)) == 0
     assert capsys.readouterr().err.count("plugin 'faulty' failed to load") == 1
+
+
+def test_tracking_is_on_by_default(write):
+    assert main([str(write("a.lp", SMALL)), "workers=1"]) == 0
+    with contextlib.closing(sqlite3.connect("mlflow.db")) as store:
+        assert store.execute("select status from runs").fetchall() == [("FINISHED",)]

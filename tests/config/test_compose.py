@@ -218,9 +218,13 @@ def test_all_workers_are_those_of_the_affinity(monkeypatch):
     assert compose_config([])["workers"] == 3
 
 
-def test_interpolations_and_hydras_run_folder():
-    config = compose_config(["seed=4", "strategy=mine", f"{MUTATE}.repeat=${{seed}}", "hydra.run.dir=runs/${seed}"])
-    assert config["strategy"]["phases"]["polish"]["moves"]["mutate"]["repeat"] == 4
+def test_interpolations_and_hydras_run_folder(monkeypatch):
+    monkeypatch.setenv("JOB", "4")
+    config = compose_config(
+        ["seed=${oc.env:JOB}", "strategy=mine", f"{MUTATE}.repeat=${{seed}}", "hydra.run.dir=runs/${seed}"]
+    )
+    assert config["strategy"]["phases"]["polish"]["moves"]["mutate"]["repeat"] == "4"
+    assert config["seed"] == 4
     assert config["output"] == str(Path("runs/4").absolute())
 
 

@@ -17,6 +17,7 @@ def test_encodings_and_line_ends(write, encoding, newline):
     ("text", "expected"),
     [
         ("a:\n\tb: 1\n", "line 2: a tab"),
+        ("a:\xa01\nb: 2\n", "line 1: there is a no-break space"),
         ("a: 1\nb: 2\na: 3\n", "line 3: the key 'a' is repeated"),
         ("a: {b: 1\nc: 2\n", "line 2: .* from line 1"),
         ("a: *b\n", "line 1: the alias"),

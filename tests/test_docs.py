@@ -1,0 +1,76 @@
+"""Runs the commands and code in the docs. A block that opens with `# PATH` is a file for the reader to save."""
+
+import re
+import shlex
+import shutil
+import sys
+from functools import partial
+
+import pytest
+
+import lnsflow
+from lnsflow.cli.main import COMMANDS, main
+from lnsflow.config.compose import compose_config
+from tests.command import ROOT
+
+CUT_SHORT = ["plugin=soon.py", "strategy.stop=soon", "workers=1", "tracking=none"]
+SOON = """
+    import lnsflow
+
+    @lnsflow.hookimpl
+    def lnsflow_stops():
+        return {"soon": lambda state: state.best is not None and (state.moves > 2 or state.stalled_seconds > 0.5)}
+"""
+
+
+def blocks(page):
+    return re.findall(r"^```(\w*)\n(.*?)^```", (ROOT / page).read_text(), re.MULTILINE | re.DOTALL)
+
+
+def run_command(line):
+    """Lines for pip, pytest and the like are left to `.ci/run`."""
+    for command in line.split("&&"):
+        program, *arguments = shlex.split(command, comments=True) or [""]
+        if program.rpartition("/")[2] == "lnsflow":
+            searches = arguments[0] not in (*COMMANDS, "--help")
+            assert main(arguments + CUT_SHORT * searches) == 0, command
+            yield command
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/plugins.md", "docs/api.md"])
+def test_the_examples_run(page, write, tmp_path, monkeypatch, capsys):
+    shutil.copytree(ROOT / "examples", "examples")
+    write("soon.py", SOON)
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(lnsflow, "solve", partial(lnsflow.solve, overrides=CUT_SHORT))
+    namespace, ran = {"__name__": __name__}, []
+    for language, text in blocks(page):
+        if saved := re.match(r"# (\S+\.(py|yaml))\n", text):
+            write(saved[1], text)
+        elif language == "python":
+            exec(compile(text, page, "exec", dont_inherit=True), namespace)
+            ran.append(text)
+        elif language in ("", "sh", "bash", "shell"):
+            ran += [command for line in text.replace("\\\n", "").splitlines() for command in run_command(line)]
+    sys.modules.pop("periods", None)
+    assert ran
+    assert "turned off" not in capsys.readouterr().err.replace("pip install localmip; it is turned off", "")
+
+
+def test_the_strategies_and_overrides_of_the_strategy_page_are_valid(write):
+    example, extension = (text for language, text in blocks("docs/strategies.md") if language == "yaml")
+    assert (
+        "mutation"
+        not in compose_config([f"strategy={write('b.yaml', extension)}"])["strategy"]["phases"]["improve"]["moves"]
+    )
+    chosen = f"strategy={write('a.yaml', example)}"
+    overrides = re.findall(r"^\| `'?(\+?strategy\.[^`']+)", (ROOT / "docs/strategies.md").read_text(), re.MULTILINE)
+    assert overrides
+    for override in overrides:
+        assert compose_config([chosen, override]) != compose_config([chosen])
+
+
+def test_the_reference_of_stages_is_current(write, capsys):
+    assert main(["list", "--markdown"]) == 0
+    stale = capsys.readouterr().out != (ROOT / "docs/stages.md").read_text()
+    assert not stale, "run: lnsflow list --markdown > docs/stages.md"
