@@ -8,6 +8,7 @@ from pathlib import Path
 
 from lnsflow.cli.interrupts import Interrupts
 from lnsflow.cli.main import process_age
+from lnsflow.cli.startup import defer_numpy_extras
 from lnsflow.cli.text import say
 from lnsflow.errors import InputError
 from lnsflow.sweep.outcome import Outcome
@@ -20,11 +21,11 @@ def main(ticket: Path) -> None:
     key, config = content["key"], content["config"]
     folder = Path(config["output"])
     with Interrupts() as interrupts:
+        defer_numpy_extras()
         from lnsflow.cli.display import Display
         from lnsflow.run import run
 
-        if not config["deterministic"]:
-            interrupts.deadline = began + config["time_limit"]
+        interrupts.deadline = began + config["time_limit"]
         try:
             result = run(
                 config,

@@ -14,7 +14,7 @@ from lnsflow.cli.solve import _split_flags
 from lnsflow.cli.text import say
 from lnsflow.config.options import available_cores
 from lnsflow.errors import InputError
-from lnsflow.sweep.jobs import Job
+from lnsflow.sweep.jobs import Job, short_key
 from lnsflow.sweep.launcher import choose_launcher
 from lnsflow.sweep.plan import read_plan
 from lnsflow.sweep.runner import Runner, describe_outcomes, output_folder, prepare
@@ -34,17 +34,21 @@ def main(argv: Sequence[str]) -> int:
             say(job.name)
         return 0
     progress = SweepProgress(len(jobs), sum(job.config["time_limit"] for job in jobs))
-    absent = sorted({job.config["model"] for job in jobs if not os.path.exists(job.config["model"])})
-    if len(absent) == len(plan.values("model")):
+    models = {job.config["model"] for job in jobs}
+    absent = sorted(path for path in models if not os.path.exists(path))
+    if len(absent) == len(models):
         raise InputError(f"model: there is no file {absent[0]!r}")
     for path in absent:
         progress.warned(f"there is no file {path!r}, so its jobs will fail")
     if launcher.on_this_machine and (most := max(job.config["workers"] for job in jobs)) > available_cores():
         progress.warned(f"workers={most} is more than the cores here ({available_cores()}), so jobs run one at a time")
 
+    over = ", ".join(short_key(key, jobs[0].config["swept"]) for key in jobs[0].config["swept"])
+    name = plan.name or (f"sweep over {over}" if folder.name == default and over else folder.name)
+
     with Interrupts() as interrupts, closing(progress):
         runner = Runner(launcher, progress, interrupts.should_stop)
-        with runner.holding(folder, folder.name, jobs[0].config["tracking"] == "mlflow") as group:
+        with runner.holding(folder, name, jobs[0].config["tracking"] == "mlflow") as group:
             group.notes = [shlex.join(["lnsflow", *argv])]
             group.save(folder)
             runner.run(jobs, folder)

@@ -87,6 +87,7 @@ class SweepProgress:
             names = printable("  ".join(job.name for job in running))
             self._bar.update(self._task, completed=self._done, description=f"{self.time_left()} left  {names}")
             self._bar.start()
+            self._bar.console.show_cursor()  # or a killed sweep would leave it hidden
             self._bar.refresh()
 
     def warned(self, message: str) -> None:

@@ -43,6 +43,8 @@ def compose_jobs(plan: Plan) -> list[Job]:
             config = compose_config(overrides) | {"swept": swept}
         except InputError as error:
             raise InputError(f"{error} (in the job {job_name(swept)})" if swept else str(error)) from None
+        if config["model"] is None:
+            raise InputError("no model is given; add model=PATH, which may be a list, a folder or a pattern")
         jobs.append(Job(job_name(swept), _key(config), config))
     return jobs
 

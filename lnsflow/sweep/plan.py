@@ -115,9 +115,8 @@ def read_plan(arguments: Sequence[str], saved: Node | None = None) -> Plan:
         plan.put("model", models)
     for key, text, sign in settings:
         plan.put_text(key, text, sign)
-    if "model" not in plan.axes:
-        raise InputError("no model is given; add model=PATH, which may be a list, a folder or a pattern")
-    plan.axes = {"model": plan.axes["model"], **plan.axes}
+    if "model" in plan.axes:
+        plan.axes = {"model": plan.axes["model"], **plan.axes}  # first in a job's name
     for key in _NOT_SWEPT:
         if len(plan.values(key)) > 1:
             raise InputError(f"{key} cannot be swept")

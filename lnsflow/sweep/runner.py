@@ -45,6 +45,8 @@ class Watcher(Protocol):
 
 def prepare(plan: Plan, launcher: Launcher) -> list[Job]:
     """The plan's jobs, validated, with `workers=ALL` read as one job's share."""
+    if "config" in plan.axes and "workers" not in plan.axes:
+        return compose_jobs(plan)  # a repeated run keeps its own
     plan = replace(plan, axes=dict(plan.axes))
     workers = plan.values("workers") or ["ALL"]
     plan.put("workers", [launcher.default_workers() if str(each).upper() == "ALL" else each for each in workers])
@@ -152,7 +154,8 @@ class Runner:
         with suppress(ProcessLookupError):
             os.killpg(process.pid, signal.SIGTERM)
         deadline = time.monotonic() + STOP_SECONDS
-        while self._look(launch, waiting) and time.monotonic() < deadline:
+        # A job that has no run yet has nothing to save.
+        while any(is_run(job.folder) for job in self._look(launch, waiting)) and time.monotonic() < deadline:
             time.sleep(LOOK_EVERY / 2)
         process.kill()
         process.communicate()

@@ -1,6 +1,7 @@
 """What MLflow is told about a run or a group, as plain data."""
 
 import re
+import textwrap
 import zlib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -9,38 +10,29 @@ from typing import Any
 
 from lnsflow.tracking import files
 from lnsflow.tracking.claim import run_files
-from lnsflow.tracking.group import Group, is_group
+from lnsflow.tracking.group import Group
 from lnsflow.tracking.stored import Rows, load_run
 
 LONGEST_KEY = 250
 LONGEST_VALUE = 6000
 
 
-@dataclass
+@dataclass(frozen=True)
 class Entry:
-    """`metrics` holds points of (milliseconds since the start, value). `seconds` is how long the entry has lasted.
-
-    `revised` is the second of its last change, which for a trial that was scored again lies after its end.
-    """
+    """`series` holds points of (milliseconds since the start, value), and `totals` the metrics that have one value."""
 
     id: str
     name: str
     status: str
     started_at: float
-    seconds: float
-    revised: float
-    parent: Path | None
+    ended_at: float
+    revised_at: float
+    """Later than `ended_at` for a trial that was scored again."""
     params: dict[str, str]
     tags: dict[str, str]
     artifacts: list[Path]
-    metrics: dict[str, list[tuple[int, float]]] = field(default_factory=dict)
-
-    def add_totals(self, totals: Mapping[str, float | None]) -> None:
-        """Give each metric its last value."""
-        for name, value in totals.items():
-            points = self.metrics.setdefault(name, [])
-            if value is not None and (not points or points[-1][1] != value):
-                _append(points, self.revised, value)
+    totals: dict[str, float]
+    series: dict[str, list[tuple[int, float]]] = field(default_factory=dict)
 
 
 def run_entry(folder: Path, live: bool) -> Entry:
@@ -51,57 +43,51 @@ def run_entry(folder: Path, live: bool) -> Entry:
         status = "RUNNING"
     else:
         status = "KILLED" if result["interrupted"] else "FAILED" if result["error"] else "FINISHED"
-    swept = config.pop("swept", None)
+    swept = config.pop("swept", None) or {}
     config.pop("tracking", None)  # a job's is none, as its sweep records it
     config["model_path"] = config.pop("model", None)
     tags = {"lnsflow.folder": folder, "status": result["status"], "fingerprint": result["fingerprint"]}
     tags |= {f"version.{package}": version for package, version in result["versions"].items()}
-    notes = [note for note in (result["error"], *result["warnings"]) if note]
-    entry = Entry(
-        result["id"],
-        f"{result['model']} {result['strategy']}" if swept is None else folder.name.replace(",", " "),
-        status,
-        result["started_at"],
-        result["seconds"],
-        result["seconds"],
-        folder.parent if swept is not None and is_group(folder.parent) else None,
-        _texts({**dict(_leaves(config)), **(swept or {}), "model": result["model"], "strategy": result["strategy"]}),
-        _texts(tags | _note(notes)),
-        run_files(folder),
-        {"objective": _series(run.trace, "objective"), "bound": _series(run.bounds, "bound")},
+    totals = {key: result[key] for key in ("gap", "start_objective", "seconds")}
+    for move in result["moves"]:
+        counts = {key: move[key] for key in ("calls", "seconds", "improvements", "gain")} | move["outcomes"]
+        # The UI sorts its charts by key, and these many must not come before the objective.
+        totals |= {f"totals.{move['phase']}.{move['move']}.{key}": value for key, value in counts.items()}
+    return Entry(
+        id=result["id"],
+        name=folder.name.replace(",", " ") if swept else f"{result['model']} {result['strategy']}",
+        status=status,
+        started_at=result["started_at"],
+        ended_at=result["started_at"] + result["seconds"],
+        revised_at=result["started_at"] + result["seconds"],
+        params=_texts({**dict(_leaves(config)), **swept, "model": result["model"], "strategy": result["strategy"]}),
+        tags=_texts(tags | _note([note for note in (result["error"], *result["warnings"]) if note])),
+        artifacts=run_files(folder),
+        totals=_keyed(totals),
+        series={"objective": _series(run.trace, result, "objective"), "bound": _series(run.bounds, result, "bound")},
     )
-    if status != "RUNNING":
-        entry.add_totals({key: result[key] for key in ("objective", "bound", "gap", "start_objective", "seconds")})
-        for move in result["moves"]:
-            totals = {key: move[key] for key in ("calls", "seconds", "improvements", "gain")} | move["outcomes"]
-            label = f"{move['phase']}.{move['move']}"
-            entry.add_totals({key_of(label, f"moves/{key}/"): value for key, value in totals.items()})
-    return entry
 
 
 def group_entry(folder: Path, live: bool) -> Entry:
     group = Group.load(folder)
-    entry = Entry(
-        group.id,
-        group.name,
-        "KILLED" if group.status == "RUNNING" and not live else group.status,
-        group.started_at,
-        group.ended_at - group.started_at,
-        group.saved_at - group.started_at,
-        folder.parent if is_group(folder.parent) else None,
-        _texts(group.params),
-        _texts({"lnsflow.folder": folder} | _note(group.notes)),
-        [folder / name for name in (files.GROUP, *group.artifacts) if (folder / name).is_file()],
+    return Entry(
+        id=group.id,
+        name=group.name,
+        status="KILLED" if group.status == "RUNNING" and not live else group.status,
+        started_at=group.started_at,
+        ended_at=group.ended_at,
+        revised_at=group.saved_at,
+        params=_texts(group.params),
+        tags=_texts({"lnsflow.folder": folder} | _note(group.notes)),
+        artifacts=[folder / name for name in (files.GROUP, *group.artifacts) if (folder / name).is_file()],
+        totals=_keyed(group.metrics),
     )
-    if entry.status != "RUNNING":
-        entry.add_totals(group.metrics)
-    return entry
 
 
-def key_of(name: str, prefix: str = "") -> str:
+def _key(name: str) -> str:
     """A key that MLflow takes. A name that has to change gets a checksum, so that two never merge."""
-    key = prefix + re.sub(r"[^\w.\- ]|^\.", "_", name)
-    if name and key == prefix + name and len(key) <= LONGEST_KEY:
+    key = re.sub(r"[^\w.\- ]|^\.", "_", name)
+    if name and key == name and len(key) <= LONGEST_KEY:
         return key
     return f"{key[: LONGEST_KEY - 9]}_{zlib.crc32(files.encode(name)):08x}"
 
@@ -110,13 +96,18 @@ def plain_text(value: object) -> str:
     return files.encode(str(value)).decode()[:LONGEST_VALUE]
 
 
+def _keyed(mapping: Mapping[str, Any]) -> dict[str, Any]:
+    return {_key(name): value for name, value in mapping.items() if value is not None}
+
+
 def _texts(mapping: Mapping[str, Any]) -> dict[str, str]:
-    return {key_of(key): plain_text(value) for key, value in mapping.items() if value is not None}
+    return {key: plain_text(value) for key, value in _keyed(mapping).items()}
 
 
-def _note(lines: list[str]) -> dict[str, str]:
-    """MLflow shows a description as Markdown, in which indented lines stay text."""
-    text = "\n".join(f"    {line}" for line in "\n".join(lines).splitlines())
+def _note(notes: list[str]) -> dict[str, str]:
+    """MLflow shows a description as Markdown, in which indented lines stay text and are not wrapped."""
+    wrapper = textwrap.TextWrapper(100, initial_indent=" " * 4, subsequent_indent=" " * 6, break_on_hyphens=False)
+    text = "\n".join(map(wrapper.fill, notes))
     return {"mlflow.note.content": text} if text else {}
 
 
@@ -128,14 +119,10 @@ def _leaves(mapping: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str,
             yield f"{prefix}{key}", value
 
 
-def _series(rows: Rows, column: str) -> list[tuple[int, float]]:
+def _series(rows: Rows, result: Mapping[str, Any], column: str) -> list[tuple[int, float]]:
     points: list[tuple[int, float]] = []
-    for row in rows:
-        if row[column] is not None:
-            _append(points, row["seconds"], row[column])
+    for row in (*rows, result):
+        if row[column] is not None and (not points or row[column] != points[-1][1]):
+            # Of two values at one step and time MLflow shows the larger, so steps must grow.
+            points.append((max(round(1000 * row["seconds"]), points[-1][0] + 1 if points else 0), row[column]))
     return points
-
-
-def _append(points: list[tuple[int, float]], seconds: float, value: float) -> None:
-    # Of two values at one step MLflow shows the larger, so steps must grow.
-    points.append((max(round(1000 * seconds), points[-1][0] + 1 if points else 0), value))

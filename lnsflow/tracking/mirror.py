@@ -1,12 +1,13 @@
 """Copies folders into MLflow. Copying again changes nothing, and completes a copy that was cut short."""
 
 import fcntl
+import json
 import re
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-from mlflow.entities import Metric, Param, Run, RunTag
+from mlflow.entities import Dataset, DatasetInput, Metric, Param, Run, RunTag
 
 from lnsflow.errors import InputError
 from lnsflow.tracking import files
@@ -30,8 +31,8 @@ class Mirror:
         """Bring a run or a group up to date. False if it was so already."""
         with _one_recorder(folder):
             entry = (group_entry if is_group(folder) else run_entry)(folder, live)
-            parent = self._parent(entry.parent, live) if entry.parent else None
-            ending = f"{entry.status} after {entry.revised:.3f} s"
+            parent = self._parent(folder.parent, live) if is_group(folder.parent) else None
+            ending = f"{entry.status} after {entry.revised_at - entry.started_at:.3f} s"
             run = self._find(entry.id) or self._create(entry, parent)
             run_id = run.info.run_id
             if is_group(folder):
@@ -45,9 +46,10 @@ class Mirror:
                 return False
             try:
                 self._log(run, entry)
+                self._name_model(run_id, entry)
                 self._upload(run_id, folder, entry.artifacts)
             finally:
-                self._client.set_terminated(run_id, entry.status, round(1000 * (entry.started_at + entry.seconds)))
+                self._client.set_terminated(run_id, entry.status, round(1000 * entry.ended_at))
             self._client.set_tag(run_id, RECORDED, ending)
             return True
 
@@ -84,15 +86,25 @@ class Mirror:
         run_id, zero = run.info.run_id, round(1000 * entry.started_at)
         metrics = [
             Metric(key, value, zero + step, step)
-            for key, points in entry.metrics.items()
+            for key, points in entry.series.items()
             for step, value in points
             if step > self._last_steps.get((run_id, key), -1)
         ]
+        # At step 0 the UI draws bars that compare runs, and at any other a line chart with one dot.
+        totals = [Metric(key, value, round(1000 * entry.revised_at), 0) for key, value in entry.totals.items()]
         params = [Param(key, value) for key, value in entry.params.items() if key not in run.data.params]
         tags = [RunTag(key, value) for key, value in entry.tags.items() if run.data.tags.get(key) != value]
-        self._client.log_batch(run_id, metrics, params, tags, synchronous=True)
-        if entry.status == "RUNNING":
+        running = entry.status == "RUNNING"
+        self._client.log_batch(run_id, metrics if running else metrics + totals, params, tags, synchronous=True)
+        if running:
             self._last_steps |= {(run_id, metric.key): metric.step for metric in metrics}
+
+    def _name_model(self, run_id: str, entry: Entry) -> None:
+        """As a dataset, the model gets a column and a filter in the UI's list of runs."""
+        if fingerprint := entry.tags.get("fingerprint"):
+            source = json.dumps({"uri": entry.params.get("model_path", "")})
+            dataset = Dataset(entry.params["model"][:500], fingerprint[:8], "local", source)
+            self._client.log_inputs(run_id, [DatasetInput(dataset)])
 
     def _upload(self, run_id: str, folder: Path, artifacts: list[Path]) -> None:
         for path in artifacts:

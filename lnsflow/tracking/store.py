@@ -27,7 +27,8 @@ def open_store() -> tuple[MlflowClient, str]:
     if (experiment := client.get_experiment_by_name(name)) is None:
         try:
             # Beside the database, not in whichever folder the first run happened to start in.
-            return client, client.create_experiment(name, (database.parent / "mlruns").as_uri() if database else None)
+            artifacts = (database.parent / "mlruns").as_uri() if database else None
+            return client, client.create_experiment(name, artifacts)
         except MlflowException:
             if (experiment := client.get_experiment_by_name(name)) is None:  # else another run was quicker
                 raise

@@ -11,7 +11,7 @@ from lnsflow.model.model import Model
 from lnsflow.search.result import MoveStatistics, Result
 from lnsflow.tracking.files import FORMAT_VERSION, model_name
 
-PACKAGES = ("lnsflow", "numpy", "scipy", "ortools", "highspy", "pyscipopt", "localmip")
+PACKAGES = ("numpy", "scipy", "ortools", "highspy", "pyscipopt", "localmip")
 
 
 def opening_facts(model: Model, config: Mapping[str, Any]) -> dict[str, Any]:
@@ -36,9 +36,9 @@ def opening_facts(model: Model, config: Mapping[str, Any]) -> dict[str, Any]:
 
 def costly_facts(model: Model) -> dict[str, Any]:
     """What can wait until the first solutions are found."""
-    from importlib import metadata
+    from importlib import import_module, metadata
 
-    versions = {"python": sys.version.split()[0]}
+    versions = {"python": sys.version.split()[0], "lnsflow": import_module("lnsflow").__version__}
     for package in PACKAGES:
         with suppress(metadata.PackageNotFoundError):
             versions[package] = metadata.version(package)

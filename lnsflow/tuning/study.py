@@ -158,4 +158,4 @@ def describe_tuning(group: Group, summary: Mapping[str, Any]) -> None:
     group.status, group.artifacts = "FINISHED", [STRATEGY, SUMMARY, TRIALS]
     group.notes += [f"best: {summary['best_trial']}", *(f"{key}: {value}" for key, value in summary["values"].items())]
     for key in summary.keys() & SETS:
-        group.metrics |= {f"{key}/{side}": summary[key][side] for side in ("default", "tuned")}
+        group.metrics |= {f"{SCORE}.{key}.{side}": summary[key][side] for side in ("default", "tuned")}

@@ -61,6 +61,8 @@ def read_task(path: Path, arguments: Sequence[str]) -> Task:
 
 def split_models(models: Sequence[str], held_out: Any) -> tuple[list[str], list[str]]:
     """`held_out` is a share of the models, drawn the same way each time, or else names models as `model` does."""
+    if not models:
+        raise InputError("no model is given; add `model`, which may be a list, a folder or a pattern")
     models = sorted(map(os.path.abspath, models))
     try:
         share = HELD_OUT if held_out is None else float(held_out)

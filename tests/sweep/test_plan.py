@@ -47,7 +47,7 @@ def test_odd_paths_need_no_quotes(name):
         ("deterministic=true,false", [True, False]),
         ("strategy=glob(mi*)", ["mine"]),
         ("strategy=auto,conf/strategy/mine.yaml", ["auto", "conf/strategy/mine.yaml"]),
-        ("solver=glob(*,exclude=[scip,cp*])", ["highs"]),
+        ("solver=glob([scip,highs],exclude=s*)", ["highs"]),
         ("strategy.pool={use:a,n:1},{use:b}", [{"use": "a", "n": 1}, {"use": "b"}]),
         ("strategy.pool={use: a, n: 1}", [{"use": "a", "n": 1}]),
         ("strategy.name=größe,null", ["größe", None]),
@@ -63,6 +63,12 @@ def test_each_combination_is_a_job_with_a_short_name():
     assert jobs[3].config["swept"] == {"model": "models/b.lp", f"{WHOLE}.solver.seconds": 2.5}
     assert jobs[3].config["strategy"]["phases"]["only"]["moves"]["whole"]["solver"]["seconds"] == 2.5
     assert len({job.key for job in jobs}) == 4
+
+
+def test_a_saved_configuration_gives_the_model():
+    write("saved.yaml", "model: models/b.lp\nstrategy: mine\n")
+    jobs = compose_jobs(read_plan(["config=saved.yaml", "seed=0,1"]))
+    assert [(job.name, job.config["model"][-4:]) for job in jobs] == [("seed=0", "b.lp"), ("seed=1", "b.lp")]
 
 
 def test_a_plugins_strategy_is_swept():

@@ -8,7 +8,9 @@ import pytest
 
 from lnsflow.cli.main import main
 from lnsflow.cli.progress import Forecast
+from lnsflow.sweep.jobs import compose_jobs, place_jobs
 from lnsflow.sweep.outcome import Outcome
+from lnsflow.sweep.plan import read_plan
 from lnsflow.tracking.stored import find_runs, load_run
 from tests.command import ROOT, wait_for
 from tests.sweep.folders import MODEL, write
@@ -51,21 +53,30 @@ def test_a_failed_job_stops_no_other_and_is_all_that_runs_again(database, capsys
     assert family(database) == [("a", "FINISHED", "out"), ("b", "FINISHED", "out"), ("out", "FINISHED", None)]
 
 
-def test_a_sweep_grows_and_an_edited_model_is_run_again():
-    assert main([*QUICK, "models/a.lp", "output=out"]) == 0
-    first = results("out", "id")
-    assert main([*QUICK, "models/a.lp", "seed=0,1", "output=out"]) == 0
-    assert results("out", "seed") == {"run": 0, "seed=1": 1}
-    assert results("out", "id")["run"] == first["run"]
+def test_a_result_counts_only_for_the_same_settings_and_model(working_folder):
+    def placed(*arguments):
+        jobs = compose_jobs(read_plan([*QUICK[1:], "models/a.lp", "workers=1", *arguments]))
+        place_jobs(jobs, working_folder / "out")
+        return {job.folder.name: job.outcome is not None for job in jobs}
+
+    assert main([*QUICK, "models/a.lp", "workers=1", "output=out"]) == 0
+    assert placed("seed=0,1") == {"run": True, "seed=1": False}
+    assert placed("time_limit=5") == placed("overwrite=true") == {"run": False}
     write("models/a.lp", MODEL.format(9))
-    assert main([*QUICK, "models/a.lp", "output=out"]) == 0
-    assert [load_run(path).result["objective"] for path in ("out/run", "out/run/earlier-1")] == [9, 3]
+    assert placed() == {"run": False}
+    write("models/a.lp", MODEL.format(3))
+    assert placed() == {"run": True}
+    Path("out/run/result.json").unlink()
+    assert placed() == {"run": False}
 
 
-@pytest.mark.parametrize("launcher", ["joblib", "submitit_local"])
-def test_launchers(launcher):
-    assert main([*QUICK, "models", f"hydra/launcher={launcher}", "output=it's (ö), here"]) == 0
-    assert results("it's (ö), here", "objective") == {"a": 3, "b": 4}
+@pytest.mark.parametrize(
+    ("launcher", "models", "expected"),
+    [("joblib", "models", {"a": 3, "b": 4}), ("submitit_local", "*/b.lp", {"run": 4})],
+)
+def test_launchers(launcher, models, expected):
+    assert main([*QUICK, models, f"hydra/launcher={launcher}", "output=it's (ö), here"]) == 0
+    assert results("it's (ö), here", "objective") == expected
 
 
 def test_nothing_runs_if_one_job_is_invalid():

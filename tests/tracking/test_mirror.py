@@ -42,7 +42,8 @@ def test_a_run_is_recorded_whole_and_once(mlflow, store):
     )
     params = {"model": "two", "strategy": "mine", "seed": "3", "strategy.phases.main.moves.flip.size.size": "0.25"}
     assert run.data.params.items() >= params.items()
-    assert run.data.metrics.items() >= {"objective": 7, "bound": 14, "gap": 0.5, "moves/gain/main.flip": 4}.items()
+    assert run.data.metrics.items() >= {"objective": 7, "bound": 14, "gap": 0.5, "totals.main.flip.gain": 4}.items()
+    assert [each.dataset.name for each in run.inputs.dataset_inputs] == ["two"]
     assert history(client, run, "objective") == [(250, 3), (500, 7)]
     assert history(client, run, "bound") == [(300, 300), (800, 14)]
     assert len(run.data.tags["fingerprint"]) == 64 and "version.numpy" in run.data.tags
@@ -94,7 +95,8 @@ def test_a_job_alone_brings_its_parent_and_a_resumed_sweep_is_updated(mlflow, st
     group = Group.resume(job.parent, "my sweep")
     mirror.record(job, live=False)
     assert {("my sweep", "KILLED", None), ("seed=3", "FINISHED", "my sweep")} <= set(family(store))
-    group.metrics = {"jobs": 1}
-    group.save(job.parent, "FINISHED")
-    mirror.record(job.parent, live=False)
+    for jobs in (2, 1):
+        group.metrics = {"jobs": jobs}
+        group.save(job.parent, "FINISHED")
+        mirror.record(job.parent, live=False)
     assert [(run.info.status, run.data.metrics.get("jobs")) for run in runs()] == [("FINISHED", 1), ("FINISHED", None)]

@@ -1,4 +1,5 @@
 import shutil
+from pathlib import Path
 
 import pytest
 
@@ -6,6 +7,26 @@ from lnsflow.errors import InputError
 from lnsflow.tracking.files import model_name
 from lnsflow.tracking.stored import find_runs, load_run
 from tests.tracking.runs import begin, improve, move, whole_run
+
+STORED = Path(__file__).with_name("format_1")
+"""Written by `lnsflow examples/knapsack.lp strategy=solver`, with its paths shortened. Never write it again."""
+
+
+def test_a_stored_folder_of_format_1_still_loads():
+    run = load_run(STORED)
+    assert run.result.items() >= {"status": "optimal", "objective": 40, "model": "knapsack", "maximize": True}.items()
+    assert run.config["strategy"]["name"] == "solver"
+    assert [row["objective"] for row in run.trace] == [0, 29, 40]
+    assert [row["bound"] for row in run.bounds] == [56, 40]
+    assert [(row["solver"], row["free"], row["gain"]) for row in run.moves] == [("scip", 6, 40)]
+
+
+def test_a_new_folder_has_the_files_columns_and_keys_of_format_1(tmp_path):
+    whole_run(tmp_path)
+    assert {path.name for path in tmp_path.iterdir()} == {path.name for path in STORED.iterdir()}
+    for table in STORED.glob("*.csv"):
+        assert (tmp_path / table.name).read_text().split()[0] == table.read_text().split()[0]
+    assert load_run(tmp_path).result.keys() >= load_run(STORED).result.keys()
 
 
 def test_a_killed_run_loads_with_what_it_had_found(tmp_path):

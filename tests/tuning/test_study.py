@@ -40,7 +40,9 @@ def test_a_tuning_is_resumed_tracked_and_gives_a_strategy_that_stands_alone(data
     assert strategy["pool"]["capacity"] == runs[best].config["strategy"]["pool"]["capacity"]
     assert strategy["phases"]["only"]["moves"]["whole"]["solver"]["seconds"] == 7
 
-    assert {("out", "FINISHED", None), (best, "FINISHED", "out"), ("run", "FINISHED", best)} <= set(family(database))
+    assert {("out", "FINISHED", None), (best, "FINISHED", "out"), (f"a {best}", "FINISHED", best)} <= set(
+        family(database)
+    )
     query = "SELECT value FROM latest_metrics JOIN runs USING (run_uuid) WHERE key = 'primal_integral' AND name = ?"
     assert rows(database, query, best) == [(scores[best],)]
 
