@@ -3,19 +3,23 @@ pool: {use: best_distinct, capacity: 12}
 phases:
   start:
     stop: {feasible: {}}
+    diversify: {use: enlarge, every: 6, size: 1.0, seconds: 1.4, steps: 12, relief: 0.5}
     moves:
-      jump: {slice: 0.25, solver: {use: local_search, after_first: 0.08}}
-      lp: &lp {slice: 0.2, share: 0.3, cutoff: none, solver: {use: dive, dives: 0}}
-      rough_dive: &rough_dive {slice: 0.3, share: 0.3, cutoff: none, solver: {use: rough_dive}}
+      jump: {slice: 0.25, solver: {use: local_search, after_first: 0.08, time_share: 0.1}}
+      dive: &dive {slice: 0.3, share: 0.25, cutoff: none, solver: {use: dive}}
+      rough_dive: &rough_dive {slice: 0.3, share: 0.45, cutoff: none, solver: {use: rough_dive}}
+      full_scip:
+        slice: 0.5
+        cutoff: none
+        solver: {use: scip, lean: true, parameters: {separating/maxroundsroot: 0}}
+      full: &full {slice: 0.4, share: 0.06, cutoff: none, solver: {use: highs}}
       repair:
-        repeat: 4
+        repeat: 8
         reference: closest
         neighborhood: repair
-        size: {use: adaptive, start: 0.2, sharing: 0}
-        solver: {use: scip, seconds: 0.2, lean: true}
-      full_scip: {slice: 0.4, cutoff: none, solver: {use: scip, lean: true}}
+        size: {use: adaptive, start: 0.1, sharing: 0}
+        solver: {use: highs, seconds: 0.2, lean: true}
       full_cp_sat: {slice: 0.5, cutoff: none, solver: {use: cp_sat, threads: 2}}
-      full: &full {slice: 0.3, share: 0.08, cutoff: none, solver: {use: highs}}
       rens:
         neighborhood: lp_rounding
         size: {use: adaptive, start: 0.02, sharing: 0}
@@ -29,9 +33,15 @@ phases:
       highs: {use: highs, seconds: 0.12, lean: true}
       cp_sat: {use: cp_sat, seconds: 0.12, lean: true}
     moves:
-      lp: *lp
+      dive: *dive
       rough_dive: *rough_dive
       full: *full
+      proof:
+        slice: 0.4
+        stalled_share: 0.75
+        weight: 0.01
+        cutoff: none
+        solver: {use: highs, heuristics: false}
       local_search: {weight: 2, solver: {use: local_search, seconds: 0.1}}
       support:
         neighborhood: support
@@ -70,6 +80,7 @@ phases:
         neighborhood: relink
         size: *few
       rens:
+        weight: 0.5
         reference: none
         cutoff: none
         neighborhood: lp_rounding

@@ -51,13 +51,13 @@ def with_block(model: Model, block: sparse.csr_array, lower: Floats, upper: Floa
     )
 
 
-def with_slacks(model: Model, rows: Indices, scales: Floats) -> Model:
-    """Let each finite side of `rows` be violated, at a cost of 1 for each `scales` units."""
+def with_slacks(model: Model, rows: Indices, scales: Floats, costs: Floats) -> Model:
+    """Let each finite side of `rows` be violated, at `costs` for each `scales` units."""
     above, below = np.isfinite(model.row_upper[rows]), np.isfinite(model.row_lower[rows])
     slack_rows = np.concatenate([rows[above], rows[below]])
     data = np.concatenate([-scales[above], scales[below]])
     entries = sparse.csr_array((data, (slack_rows, np.arange(data.size))), shape=(model.rows, data.size))
-    return with_columns(model, [Column(cost=1.0)] * data.size, entries)
+    return with_columns(model, [Column(cost=cost) for cost in np.append(costs[above], costs[below]).tolist()], entries)
 
 
 def cutoff_row(model: Model, cutoff: float) -> Row:

@@ -114,7 +114,9 @@ def _extend(sub: SubMip, restriction: Restriction, original: Model) -> SubMip:
         return sub
     model = with_columns(sub.model, restriction.extra_columns)
     if restriction.elastic.size:
-        model = with_slacks(model, restriction.elastic, row_scales(original)[restriction.elastic])
+        model = with_slacks(
+            model, restriction.elastic, row_scales(original)[restriction.elastic], restriction.elastic_costs
+        )
     added = model.columns - sub.model.columns
     kept = np.append(sub.kept, original.columns + np.arange(added))
     template = np.append(sub.template, np.zeros(added))

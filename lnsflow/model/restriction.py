@@ -35,8 +35,8 @@ class Column:
 class Restriction:
     """Tighter bounds on `columns`, extra rows and columns, and perhaps another objective. `a & b` is both at once.
 
-    `objective` replaces the model's costs. The model's rows in `elastic` may be violated, at a cost of 1 for each
-    unit of the row's largest coefficient.
+    `objective` replaces the model's costs. The model's rows in `elastic` may be violated, at `elastic_costs` for
+    each unit of the row's largest coefficient.
     """
 
     columns: Indices = field(default_factory=no_indices)
@@ -46,6 +46,7 @@ class Restriction:
     extra_columns: tuple[Column, ...] = ()
     objective: Floats | None = None
     elastic: Indices = field(default_factory=no_indices)
+    elastic_costs: Floats = field(default_factory=no_floats)
 
     @classmethod
     def bound(cls, columns: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> Restriction:
@@ -74,7 +75,8 @@ class Restriction:
             (*self.rows, *shifted),
             self.extra_columns + other.extra_columns,
             self.objective if other.objective is None else other.objective,
-            np.union1d(self.elastic, other.elastic),
+            np.concatenate([self.elastic, other.elastic]),
+            np.concatenate([self.elastic_costs, other.elastic_costs]),
         )
 
     @property
@@ -98,7 +100,8 @@ class Restriction:
     def digest(self) -> bytes:
         """Equal for restrictions that were built alike."""
         digest = hashlib.sha1(repr(self.extra_columns).encode(), usedforsecurity=False)
-        parts = [self.columns, self.lower, self.upper, self.elastic, np.asarray(self.objective, dtype=float)]
+        parts = [self.columns, self.lower, self.upper, self.elastic, self.elastic_costs]
+        parts.append(np.asarray(self.objective, dtype=float))
         for row in self.rows:
             parts += [row.columns, row.coefficients, np.array([row.lower, row.upper])]
         for part in parts:
@@ -111,6 +114,8 @@ class Restriction:
         _require_indices(self.elastic, 0, model.rows, "row")
         if not self.columns.shape == self.lower.shape == self.upper.shape:
             raise ValueError("a restriction needs one lower and one upper bound for each of its columns")
+        if self.elastic.shape != self.elastic_costs.shape or not (self.elastic_costs > 0).all():
+            raise ValueError("a restriction needs one positive cost for each elastic row")
         if np.isnan(self.lower).any() or np.isnan(self.upper).any():
             raise ValueError("a restriction's bound is not a number")
         for row in self.rows:

@@ -124,7 +124,7 @@ class Dispatcher:
         if refusals and len(refusals) == len(outcome.solutions):
             outcome = Outcome(Status.NOTHING, seconds=outcome.seconds, error=f"its solution is wrong: {refusals[0]}")
         if outcome.near is not None:
-            flight.gain += self._ledger.offer_near(outcome.near)
+            flight.gain += self._ledger.offer_near(outcome.near, walk=bool(flight.task.restriction.elastic.size))
         if outcome.relaxation is not None:
             self._take_relaxation(flight, outcome.relaxation)
         self._take_bound(flight, outcome.bound)

@@ -89,8 +89,8 @@ class Ledger:
         for listener in self.listeners:
             listener.improved(news)
 
-    def offer_near(self, values: Floats) -> float:
-        """Keep an infeasible point if it is the least infeasible. Returns by how much it is less so than the last."""
+    def offer_near(self, values: Floats, *, walk: bool = False) -> float:
+        """Keep an infeasible point if it is less infeasible than the last, or a step of a `walk`. Returns the gain."""
         state, model = self.state, self.state.model
         if state.best is not None or values.shape != (model.columns,) or not np.isfinite(values).all():
             return 0.0
@@ -99,7 +99,7 @@ class Ledger:
         outside = np.maximum(model.row_lower - activity, activity - model.row_upper) / row_scales(model)
         violation = float(outside[row_excess(model, point) > FEASIBILITY].sum())
         before = violation if state.closest is None else state.closest.objective
-        if violation <= before:
+        if walk or violation <= before:
             state.closest = Solution(point, violation)
         return max(0.0, before - violation)
 

@@ -230,5 +230,5 @@ def _arms_of(phase: Phase, deterministic: bool) -> list[Arm]:
                 arm = Arm(
                     name, solver_name, solver, len(arms), move.solver is None, move.repeat, move.weight, move.share
                 )
-                arms.append(replace(arm, resumable=move.slice is not None))
+                arms.append(replace(arm, stalled_share=move.stalled_share, resumable=move.slice is not None))
     return arms

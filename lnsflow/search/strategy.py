@@ -33,6 +33,9 @@ class Move(Checked):
     times: int | None = param(None, "The most sub-MIPs that this move starts in its phase; 0 turns it off", at_least=0)
     weight: float = param(1.0, "How promising the move is before anything is known", above=0)
     share: float = param(0.0, "The share of the time that `gain_rate` reserves for it", at_least=0, at_most=1)
+    stalled_share: float = param(
+        0.0, "Its share once the search stalls, while it promises a proof", at_least=0, at_most=1
+    )
     slice: float | None = param(None, "Pause the solver after these seconds; the next call resumes it", above=0)
 
 

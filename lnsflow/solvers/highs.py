@@ -21,6 +21,10 @@ _LEAN = {
     "mip_find_analytic_centre": False,
     "mip_allow_cut_separation_at_nodes": False,
 }
+_NO_HEURISTICS = {
+    "mip_heuristic_effort": 0.0,
+    **{f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")},
+}
 
 
 @dataclass
@@ -28,6 +32,7 @@ class Highs(Backend):
     """HiGHS's branch and cut. In a long solve it takes up the search's new solutions."""
 
     lean: bool = param(False, "Skip what rarely pays in a short solve: symmetry, restarts and strong branching")
+    heuristics: bool = param(True, "Without its heuristics it proves a good hint optimal several times sooner")
 
     def __call__(self, job: Job) -> Outcome:
         refuse_indicators(job.model, "HiGHS")
@@ -47,7 +52,8 @@ class Highs(Backend):
             model = model_under_cutoff(job, None)
         elif mixed and np.isfinite(job.cutoff):
             options["objective_bound"] = job.cutoff
-        highs = load(model, options | (_LEAN if self.lean else {}) | self.parameters)
+        options |= (_LEAN if self.lean else {}) | ({} if self.heuristics else _NO_HEURISTICS)
+        highs = load(model, options | self.parameters)
         if hint is not None and mixed:
             highs.setSolution(hint.size, np.arange(hint.size, dtype=np.int32), hint)
         if job.live:

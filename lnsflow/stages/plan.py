@@ -29,6 +29,7 @@ class Arm:
     repeat: int = 1
     weight: float = 1.0
     share: float = 0.0
+    stalled_share: float = 0.0
     resumable: bool = False
     calls: int = 0
     seconds: float = 0.0

@@ -94,7 +94,7 @@ class WholePool:
 
 @dataclass
 class Closest:
-    """While there is no solution, the least infeasible point seen. An infeasible start is the first such point."""
+    """While there is no solution, the infeasible point under repair. An infeasible start is the first such point."""
 
     def __call__(self, state: State, rng: Generator) -> Chosen:
         return None if state.best is not None or state.closest is None else (state.closest,)

@@ -30,7 +30,7 @@ class State:
     pool: tuple[Solution, ...] = ()
     """Best first."""
     closest: Solution | None = None
-    """While there is no solution: the least infeasible point seen, with its violation as the objective."""
+    """While there is no solution: the infeasible point under repair, with its violation as the objective."""
     start: Floats | None = None
     """The user's start if it is not feasible as given, with NaN for the values left out."""
     relaxation: Relaxation | None = None

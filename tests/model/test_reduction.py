@@ -62,6 +62,6 @@ def test_contradicting_fixings_are_infeasible():
 
 def test_an_elastic_row_costs_its_scaled_violation():
     model = Model.build([5], [[4]], row_lower=10, upper=2, integer=True)
-    sub = reduce(model, Restriction(objective=np.zeros(1), elastic=np.array([0])))
-    assert brute_force(replace(sub.model, upper=np.minimum(sub.model.upper, 99))) == pytest.approx(0.5)
+    sub = reduce(model, Restriction(objective=np.zeros(1), elastic=np.array([0]), elastic_costs=np.array([3.0])))
+    assert brute_force(replace(sub.model, upper=np.minimum(sub.model.upper, 99))) == pytest.approx(1.5)
     assert find_violation(model, np.array([2.0])) is not None

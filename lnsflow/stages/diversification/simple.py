@@ -1,13 +1,17 @@
 """Diversifications that keep the reference."""
 
+import math
 from dataclasses import dataclass, replace
 
+import numpy as np
 from numpy.random import Generator
 
 from lnsflow.hooks import hookimpl
 from lnsflow.parameters import Checked, memory, param
 from lnsflow.stages.plan import Attempt, Plan
 from lnsflow.stages.state import State
+
+_FEW = 30
 
 
 @dataclass
@@ -30,11 +34,17 @@ class Enlarge(Checked):
     _level: float = memory(float)
 
     def observe(self, attempt: Attempt, state: State) -> None:
-        if attempt.plan.arm.resumable or state.best is None:
+        plan, best = attempt.plan, state.best or state.closest
+        if plan.arm.resumable or best is None:
             return
-        notable = 0.003 * min(state.best.objective - state.bound, 0.1 * abs(state.best.objective))
-        merit = min(1.0, attempt.gain / max(notable, 1e-12))
-        self._level = min(self.steps, max(0.0, self._level + (1 - merit) / self.every - merit * self.relief))
+        room = best.objective - state.bound if state.best else math.inf
+        merit = min(1.0, attempt.gain / max(0.003 * min(room, 0.1 * abs(best.objective)), 1e-12))
+        change = (1 - merit) / self.every - merit * self.relief
+        if not attempt.outcome.finished and attempt.seconds >= (plan.limits.seconds or math.inf):
+            lower, upper = plan.restriction.bounds_in(state.model)
+            if np.count_nonzero(state.model.integer & (lower < upper)) <= _FEW < state.model.columns:
+                change = 1.0  # the LP is what takes the time, and a smaller neighborhood would not help
+        self._level = min(self.steps, max(0.0, self._level + change))
 
     def __call__(self, plan: Plan, state: State, rng: Generator) -> None:
         steps = self._level

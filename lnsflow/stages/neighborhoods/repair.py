@@ -6,10 +6,15 @@ import numpy as np
 
 from lnsflow.hooks import hookimpl
 from lnsflow.model.check import FEASIBILITY, row_excess
+from lnsflow.model.model import Floats, Mask, Model, no_floats
 from lnsflow.model.restriction import Restriction
-from lnsflow.parameters import param
+from lnsflow.parameters import Checked, memory, param
 from lnsflow.stages.context import Context
 from lnsflow.stages.neighborhoods.closeness import diffuse, incidence, pick
+from lnsflow.stages.plan import Attempt
+from lnsflow.stages.state import State
+
+_HEAVIEST = 1e5
 
 
 @dataclass
@@ -23,26 +28,47 @@ class Completion:
 
 
 @dataclass
-class Repair:
-    """Frees the variables near the rows that an infeasible reference violates."""
+class Repair(Checked):
+    """Frees the variables near the rows that an infeasible reference violates, and minimises the violation. Equalities
+    may break too, and a row that stays violated weighs more and more, so the violation moves to where it can be mended.
+    """
 
-    slacks: bool = param(
-        True, "Minimise those rows' violation, so that a partial repair counts; else demand a solution"
-    )
+    slacks: bool = param(True, "If false, demand a solution and keep the model's objective instead")
+    growth: float = param(2.0, "The factor on the weights of rows that a call fails to mend", at_least=1)
+    _weights: Floats = memory(no_floats)
 
     def __call__(self, context: Context) -> Restriction | None:
         model, rng = context.model, context.rng
-        violated = np.flatnonzero(row_excess(model, context.values) > FEASIBILITY)
-        if not violated.size:
+        violated = _violated(model, context.values)
+        if not violated.any():
             return None
         restriction = Restriction()
         if model.integers.size:
             chosen = np.zeros(model.rows)
-            chosen[pick(violated, rng, int(rng.integers(1, 6))) if self.slacks else violated] = 1.0
+            chosen[pick(np.flatnonzero(violated), rng, 3 if self.slacks else model.rows)] = 1.0
             seeds = np.flatnonzero(incidence(model).T @ chosen)
             count = context.count(model.integers.size)
             restriction = context.free_highest(diffuse(model, seeds, rng, targets=model.integers, count=count))
-        return replace(restriction, elastic=violated, objective=np.zeros(model.columns)) if self.slacks else restriction
+        if not self.slacks:
+            return restriction
+        if not self._weights.size:
+            self._weights = np.ones(model.rows)
+        elastic = np.flatnonzero(violated | (model.row_lower == model.row_upper))
+        return replace(
+            restriction, objective=np.zeros(model.columns), elastic=elastic, elastic_costs=self._weights[elastic]
+        )
+
+    def observe(self, attempt: Attempt, state: State) -> None:
+        if self._weights.size and attempt.outcome.near is not None:
+            before = _violated(state.model, attempt.plan.references[0].values)
+            still = before & _violated(state.model, attempt.outcome.near)
+            if still.sum() > 0.7 * before.sum():
+                self._weights[still] *= self.growth
+                self._weights = np.maximum(1.0, self._weights / max(1.0, self._weights.max() / _HEAVIEST))
+
+
+def _violated(model: Model, values: Floats) -> Mask:
+    return row_excess(model, values) > FEASIBILITY
 
 
 @hookimpl

@@ -1,5 +1,6 @@
 """The bandit that `auto` uses."""
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,9 +8,13 @@ from dataclasses import dataclass
 from numpy.random import Generator
 
 from lnsflow.hooks import hookimpl
+from lnsflow.model.solution import relative_gap
 from lnsflow.parameters import Checked, memory, param
 from lnsflow.stages.plan import Arm, Attempt
 from lnsflow.stages.state import State
+
+_LEAST_DEBT = 0.05
+"""Seconds that a move must be behind its share to go first. So moves with small shares start late."""
 
 
 @dataclass
@@ -21,24 +26,27 @@ class _Tally:
 @dataclass
 class GainRate(Checked):
     """Thompson sampling on the gain per second. It learns each move and each solver apart, so that one call teaches
-    about many arms, and it forgets. A move that is behind its `share` of the time goes first.
+    about many arms, and it forgets. A move that is behind its share of the time goes first.
     """
 
     memory_moves: int = param(60, "After this many moves, a reward counts 1/e as much", at_least=1)
     greed: float = param(2.0, "How many observations a full reward counts as; more explores less", above=0)
-    proof_share: float = param(
-        0.6, "The share of a move that will prove optimality in time, at its pace", at_least=0, at_most=1
+    trial: float = param(
+        1.5, "Seconds that a move has its `stalled_share` on trust; four times that under a 5% gap", at_least=0
     )
     _moves: defaultdict[str, _Tally] = memory(lambda: defaultdict(_Tally))
     _solvers: defaultdict[str, _Tally] = memory(lambda: defaultdict(_Tally))
     _all: _Tally = memory(_Tally)
     _typical_gain: float = memory(float)
-    _spent: float = memory(float)
-    _bounds: defaultdict[str, list[tuple[float, float]]] = memory(lambda: defaultdict(list))
+    _debts: dict[Arm, float] = memory(dict)
+    _bounds: defaultdict[Arm, list[tuple[float, float]]] = memory(lambda: defaultdict(list))
+    _idle_seconds: float = memory(float)
+    _seconds: float = memory(float)
 
     def __call__(self, arms: Sequence[Arm], state: State, rng: Generator) -> Arm:
-        owed = {arm: self._share(arm, state) * self._spent - arm.seconds for arm in arms if arm.share}
-        if owed and max(owed.values()) > 0:
+        reserved = [arm for arm in arms if arm.share or arm.stalled_share]
+        owed = {arm: self._debts.setdefault(arm, arm.share * 0.2) for arm in reserved}
+        if owed and max(owed.values()) > _LEAST_DEBT:
             return max(owed, key=owed.__getitem__)
         weights = {arm.move: arm.weight for arm in arms}
         moves = {move: self._draw(self._moves[move], weight, rng) for move, weight in weights.items()}
@@ -52,32 +60,45 @@ class GainRate(Checked):
         expected = tally.exposure * (self.greed * self._all.reward + 1.0) / (self._all.exposure + 1e-9)
         return rng.gamma(prior + self.greed * tally.reward) / (prior / weight + expected)
 
-    def _share(self, arm: Arm, state: State) -> float:
-        history = self._bounds[arm.move]
-        if state.best is None or len(history) < 2:
-            return arm.share
-        (then, old), (now, new) = history[(len(history) - 1) // 2], history[-1]
-        pace = (new - old) / max(now - then, 1e-9)
-        in_time = state.best.objective - new < 2 * pace * (state.time_limit - state.elapsed)
-        stalled = state.stalled_seconds / max(state.elapsed, 1e-9)
-        return max(arm.share, self.proof_share * min(1.0, 2 * stalled)) if in_time else arm.share
-
     def observe(self, attempt: Attempt, state: State) -> None:
         arm, seconds = attempt.plan.arm, attempt.seconds + 0.005
-        self._spent += seconds
-        if attempt.bound > -float("inf") and arm.share:
-            self._bounds[arm.move].append((arm.seconds, attempt.bound))
-        reward = 0.0
-        if attempt.gain > 0:  # gains fall by orders of magnitude during a run, so judge each by the recent ones
-            relative = attempt.gain / (self._typical_gain or attempt.gain)
-            reward = min(2.0, relative**0.6)
-            self._typical_gain = attempt.gain / relative ** (0.7 if relative < 1 else 0.5)
+        reward = self._reward(attempt.gain)
         for tally in (*self._moves.values(), *self._solvers.values(), self._all):
             tally.reward *= 1 - 1 / (self.memory_moves + 1)
             tally.exposure *= 1 - 1 / (self.memory_moves + 1)
         for tally in (self._moves[arm.move], self._all, *([self._solvers[arm.solver_name]] if arm.pooled else [])):
             tally.reward += reward
             tally.exposure += seconds
+        if math.isfinite(attempt.bound):
+            self._bounds[arm].append((arm.seconds, attempt.bound))
+        self._seconds += seconds
+        self._idle_seconds = (self._idle_seconds + seconds) * (1 - min(1.0, reward))
+        for other, debt in self._debts.items():
+            self._debts[other] = min(2.0, debt + seconds * (self._share(other, state) - (other is arm)))
+
+    def _reward(self, gain: float) -> float:
+        """Gains fall by orders of magnitude during a run, so each is judged by the recent ones."""
+        if gain <= 0:
+            return 0.0
+        relative = gain / (self._typical_gain or gain)
+        self._typical_gain = gain / relative ** (0.7 if relative < 1 else 0.5)
+        return min(2.0, relative**0.6)
+
+    def _share(self, arm: Arm, state: State) -> float:
+        if state.best is None or not arm.stalled_share:
+            return arm.share
+        gap = relative_gap(state.best.objective, state.bound)
+        stall = min(1.0, 3 * self._idle_seconds / self._seconds + (gap < 0.03) * 0.3)
+        promising = arm.seconds < self.trial * (4 if gap < 0.05 else 1) or self._closes_in_time(arm, state)
+        return max(arm.share, arm.stalled_share * stall**2 * (1.0 if promising else 0.1))
+
+    def _closes_in_time(self, arm: Arm, state: State) -> bool:
+        """Whether the arm's bound, at its recent pace, meets the best objective before the time limit."""
+        history = self._bounds[arm]
+        if state.best is None or len(history) < 2:
+            return False
+        (then, old), (now, new) = history[(len(history) - 1) // 2], history[-1]
+        return (state.best.objective - new) * (now - then) < (new - old) * (state.time_limit - state.elapsed)
 
 
 @hookimpl
