@@ -11,6 +11,7 @@ import lnsflow
 from lnsflow.model.check import find_violation
 from lnsflow.model.model import Model
 from lnsflow.solvers.lp import LinearProgram
+from tests.config.test_compose import MINE
 from tests.search.knapsacks import knapsacks
 from tests.tiny import brute_force, random_model
 
@@ -108,32 +109,8 @@ def test_lb_relax_frees_what_the_lp_of_local_branching_moves():
     assert (result.objective, result.pool[0].source) == (-(20 + 19 + 18), "lb_relax")
 
 
-def test_a_strategy_that_only_names_stages_polishes(write):
-    path = write(
-        "short.yaml",
-        """
-        pool: {use: best_distinct, capacity: 40}
-        stop: {moves: {count: 30}}
-        phases:
-          start: {use: first_solution}
-          polish:
-            select: {use: in_turn}
-            accept: {use: improving}
-            moves:
-              mutate:
-                repeat: 20
-                reference: {use: better_of_two}
-                neighborhood: {use: mutation}
-                size: {use: damped_step, start: 0.5, step: 0.2, decay: 0.75, smallest: 0.01}
-                solver: {use: scip, nodes: 500}
-              combine:
-                repeat: 39
-                reference: {use: ranked_pair}
-                neighborhood: {use: crossover}
-                solver: {use: scip, nodes: 500}
-        """,
-    )
-    model = knapsacks("binary", columns=16)
-    result = lnsflow.solve(model, path, workers=1, start=np.zeros(16))
+def test_polishing_with_a_cutoff_and_a_hint_reaches_the_optimum(write):
+    model, enough = knapsacks("binary", columns=16), "+strategy.stop.moves.count=30"
+    result = lnsflow.solve(model, write("mine.yaml", MINE), workers=1, start=np.zeros(16), overrides=[enough])
     points = np.array(list(itertools.product((0, 1), repeat=16)))
     assert result.objective == (points @ model.cost)[(points @ model.matrix.T <= model.row_upper).all(axis=1)].min()
