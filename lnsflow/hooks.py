@@ -3,3 +3,6 @@
 import pluggy
 
 hookimpl = pluggy.HookimplMarker("lnsflow")
+
+FILE_PLUGIN_PREFIX = "lnsflow_file_plugin_"
+"""Begins the names of modules that another machine cannot import."""

@@ -11,9 +11,7 @@ from pathlib import Path
 from types import ModuleType
 
 from lnsflow.errors import InputError
-
-FILE_PLUGIN_PREFIX = "lnsflow_file_plugin_"
-"""Begins the names of modules that another machine cannot import."""
+from lnsflow.hooks import FILE_PLUGIN_PREFIX
 
 _PACKAGE = Path(__file__).parents[1]
 

@@ -14,7 +14,7 @@ from lnsflow.model.model import Floats
 from lnsflow.model.solution import Relaxation, Solution
 from lnsflow.search.executor import Workers
 from lnsflow.search.ledger import Ledger
-from lnsflow.search.task import Bounded, Found, Message, Task, Waiting
+from lnsflow.search.task import Bounded, Found, Message, Notice, Task, Waiting
 from lnsflow.solvers.protocol import Outcome, Status
 from lnsflow.stages.plan import Plan
 
@@ -68,7 +68,9 @@ class Dispatcher:
         if not ledger.settings.deterministic:
             ledger.state.elapsed = ledger.seconds()
         for ticket, message in messages:
-            if (flight := self.running.get(ticket) or self.paused.get(ticket)) is not None:
+            if isinstance(message, Notice):
+                ledger.warn(message.text)
+            elif (flight := self.running.get(ticket) or self.paused.get(ticket)) is not None:
                 self._hear(flight, message)
         self._share_best()
         for flight in [flight for flight in self.running.values() if flight.ends <= time.monotonic()]:

@@ -16,7 +16,13 @@ from lnsflow.search.work import Link, perform
 class Workers(Protocol):
     """The workers of one search. At most `capacity` tasks run at once; paused and waiting ones do not count."""
 
-    capacity: int
+    @property
+    def capacity(self) -> int:
+        """It may change in `poll` and `cancel`."""
+
+    @property
+    def takes_resumable(self) -> bool:
+        """False while the only free workers are ones that cannot pause a task."""
 
     def submit(self, task: Task) -> int:
         """Start a task, and return the ticket that its messages carry."""
@@ -66,6 +72,7 @@ class Inline:
 
 class _InlineWorkers:
     capacity = 1
+    takes_resumable = True
 
     def __init__(self, model: Model) -> None:
         self._model, self._tickets = model, itertools.count()

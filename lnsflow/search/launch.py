@@ -30,12 +30,15 @@ class Launcher:
     def __init__(self, dispatcher: Dispatcher, ledger: Ledger) -> None:
         self.dispatcher, self._ledger = dispatcher, ledger
         self._deterministic = ledger.settings.deterministic
-        self.capacity = 1 if self._deterministic else dispatcher.workers.capacity
         self._floors: dict[bytes, float] = {}
         self._digests: dict[Flight, bytes] = {}
         self._completed: set[str] = set()
         self._restarts: Counter[str] = Counter()
         self._used: Counter[Flight] = Counter()
+
+    @property
+    def capacity(self) -> int:
+        return 1 if self._deterministic else self.dispatcher.workers.capacity
 
     @property
     def may_stop(self) -> bool:

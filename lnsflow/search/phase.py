@@ -44,6 +44,7 @@ class PhaseRun:
         self._hosted: dict[str, Arm] = {}
         self._started: Counter[str] = Counter()
         self._failures: Counter[Arm] = Counter()
+        self._failed_at: dict[Arm, float] = {}
         self._repeats = 0
         self._active = False
 
@@ -72,8 +73,8 @@ class PhaseRun:
 
     def run_moves(self, count: int | None = None, only: Collection[str] | None = None) -> int:
         dispatcher, started = self._dispatcher, 0
-        capacity = self._launcher.capacity if self._phase.parallel else 1
         while not self.over():
+            capacity = self._launcher.capacity if self._phase.parallel else 1
             if started != count and len(dispatcher.running) < capacity and self._start_one(only):
                 started += 1
             elif dispatcher.running:
@@ -115,6 +116,8 @@ class PhaseRun:
         return False
 
     def _may_start(self, arm: Arm) -> bool:
+        if arm.resumable and not self._dispatcher.workers.takes_resumable:
+            return False
         if arm.resumable and self._launcher.paused_flight(arm.move) is not None:
             return True
         if arm.resumable and self._launcher.is_under_way_or_done(arm.move):
@@ -148,7 +151,7 @@ class PhaseRun:
         if accepted and not flight.new_best:
             state.current = solution
         self._ledger.record(self._record_of(flight, outcome))
-        self._count_failure(plan.arm, outcome.error)
+        self._count_failure(plan.arm, outcome.error, flight.began)
         attempt = Attempt(plan, outcome, solution, flight.gain, flight.new_best, accepted, seconds, flight.bound)
         flight.solution, flight.gain, flight.new_best = None, 0.0, False
         if plan.arm.move in self._phase.moves:
@@ -190,10 +193,13 @@ class PhaseRun:
             flight.new_best,
         )
 
-    def _count_failure(self, arm: Arm, error: str | None) -> None:
-        self._failures[arm] = self._failures[arm] + 1 if error else 0
+    def _count_failure(self, arm: Arm, error: str | None, began: float) -> None:
         if error is None:
+            self._failures[arm] = 0
             return
+        # Calls that were under way together count once, or a lost machine would turn off sound arms.
+        self._failures[arm] += began > self._failed_at.get(arm, -math.inf)
+        self._failed_at[arm] = time.monotonic()
         if error.startswith(UNSUPPORTED) or self._failures[arm] >= _FAILURES_IN_A_ROW:
             self._retire(arm.move, arm, error.removeprefix(UNSUPPORTED))
         else:

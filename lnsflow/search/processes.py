@@ -31,6 +31,8 @@ class Processes:
     be paused without its help, and `capacity` cores serve any number of long solves.
     """
 
+    takes_resumable = True
+
     def __init__(self, model: Model, capacity: int) -> None:
         self.capacity = capacity
         self._model, self._board = model, Board(model.columns)
@@ -65,6 +67,10 @@ class Processes:
             if ticket is not None:
                 heard += [(ticket, message) for message in messages]
         return heard
+
+    def fileno(self) -> int:
+        """Readable when `poll` has something, for a caller that waits on other things too."""
+        return self._selector.fileno()
 
     def pause(self, ticket: int) -> None:
         if ticket in self._busy:

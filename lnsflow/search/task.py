@@ -41,5 +41,12 @@ class Waiting:
     """The solver stands still until it is resumed."""
 
 
-Message = Found | Bounded | Relaxation | Waiting | Outcome
+@dataclass(frozen=True)
+class Notice:
+    """A warning about the workers themselves. Its ticket means nothing."""
+
+    text: str
+
+
+Message = Found | Bounded | Relaxation | Waiting | Notice | Outcome
 """An `Outcome` is a task's last message."""

@@ -24,6 +24,10 @@ class Reader:
             data = b""
         if not data:
             raise EOFError
+        return self.feed(data)
+
+    def feed(self, data: bytes) -> list[Any]:
+        """The messages that `data` completes."""
         self._buffer += data
         messages = []
         while len(self._buffer) >= (end := _HEADER + int.from_bytes(self._buffer[:_HEADER])):

@@ -16,6 +16,7 @@ from typing import Protocol
 from lnsflow.config.compose import compose_config
 from lnsflow.config.overrides import Override
 from lnsflow.errors import InputError
+from lnsflow.spawn import spawn
 from lnsflow.sweep.jobs import Job, compose_jobs, place_jobs
 from lnsflow.sweep.launcher import Launcher
 from lnsflow.sweep.outcome import OUTCOME, Outcome
@@ -23,7 +24,6 @@ from lnsflow.sweep.plan import Plan
 from lnsflow.sweep.task import STOP
 from lnsflow.tracking.claim import FolderLock
 from lnsflow.tracking.group import Group
-from lnsflow.tracking.spawn import spawn
 from lnsflow.tracking.stored import is_run
 from lnsflow.tracking.tracker import Tracker
 

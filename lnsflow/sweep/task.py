@@ -13,8 +13,8 @@ import threading
 from pathlib import Path
 from typing import Any
 
+from lnsflow.spawn import spawn
 from lnsflow.sweep.outcome import LOG, Outcome
-from lnsflow.tracking.spawn import spawn
 
 CONFIG_NAME = "lnsflow_sweep"
 STOP = "stop"

@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from lnsflow.search.events import Listener
+from lnsflow.spawn import spawn
 from lnsflow.tracking.files import record_id
-from lnsflow.tracking.spawn import spawn
 
 FOLLOW_AFTER = 5.0
 """Seconds of search that MLflow takes nothing from."""
