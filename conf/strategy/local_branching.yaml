@@ -5,8 +5,8 @@ phases:
     parallel: false
     diversify: {use: local_branching, refine: refine}
     stop:
-      diversifications: {at_most: 5}
-      time: {share: 0.5}
+      diversifications: {at_most: 2}
+      time: {share: 0.4}
     moves:
       refine:
         neighborhood: {use: local_branching}
