@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -14,6 +15,7 @@ from omegaconf.errors import OmegaConfBaseException
 
 from lnsflow.config.options import available_cores
 from lnsflow.errors import InputError
+from lnsflow.search.ray_executor import check_address
 from lnsflow.sweep.jobs import Job
 from lnsflow.sweep.plan import Plan
 from lnsflow.sweep.task import CONFIG_NAME, hydra_config
@@ -62,9 +64,18 @@ class Launcher:
             self.fitted += [f"hydra.launcher.cpus_per_task={max(workers, self.default_workers())}"]
         elif self.kind == "RayLauncher":
             self.fitted += [f"++hydra.launcher.ray.remote.num_cpus={max(workers, self.default_workers())}"]
+            self.fitted += [f"++hydra.launcher.ray.init.{setting}" for setting in self._ray_defaults()]
         if "timeout_min" in self.settings:
             needed = math.ceil(max(job.config["time_limit"] for job in jobs) / 60) + 3  # it warns 2 minutes early
             self.fitted += [f"hydra.launcher.timeout_min={max(needed, self.settings.timeout_min)}"]
+
+    def _ray_defaults(self) -> list[str]:
+        """Left alone, Hydra sets `object_store_memory`, which Ray refuses when it joins a running cluster."""
+        given = self.settings.ray.init
+        if (address := given.get("address") or os.environ.get("RAY_ADDRESS")) and re.fullmatch(r"[^/]+:\d+", address):
+            check_address(address)
+        defaults = {"object_store_memory": "null", "include_dashboard": "false"}
+        return [f"{key}={value}" for key, value in defaults.items() if key not in given]
 
     def _joblib_jobs(self) -> int:
         asked = self.settings.n_jobs

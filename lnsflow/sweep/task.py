@@ -67,6 +67,7 @@ def main(launch: Path) -> None:
 
     from lnsflow.sweep import task  # by its name, which unlike `__main__` means the same on every machine
 
+    os.environ["RAY_USAGE_STATS_ENABLED"] = "0"
     threading.Thread(target=_end_with_caller, daemon=True).start()
     request = json.loads((launch / "launch.json").read_bytes())
     sweep = {"dir": str(launch).replace("${", "\\${"), "subdir": "."}
