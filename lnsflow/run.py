@@ -50,7 +50,6 @@ def run(
     began: float,
     listeners: Sequence[Listener] = (),
     should_stop: Callable[[], bool] = lambda: False,
-    parent_run_id: str | None = None,
     model: Model | None = None,
     start: Floats | None = None,
     write_files: bool = True,
@@ -98,7 +97,7 @@ def run(
         if options.tracking == "mlflow":
             from lnsflow.tracking.tracker import Tracker
 
-            tracker = Tracker(folder.path, warn=warn, parent_run_id=parent_run_id)
+            tracker = Tracker(folder.path, warn=warn)
     if result is None:
         for watcher in watchers:
             watcher.opened(model, folder.path if folder else None)

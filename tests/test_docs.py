@@ -54,7 +54,7 @@ def test_the_examples_run(page, write, tmp_path, monkeypatch, capsys):
             ran += [command for line in text.replace("\\\n", "").splitlines() for command in run_command(line)]
     sys.modules.pop("periods", None)
     assert ran
-    assert "turned off" not in capsys.readouterr().err.replace("pip install localmip; it is turned off", "")
+    assert "turned off" not in capsys.readouterr().err
 
 
 def test_the_strategies_and_overrides_of_the_strategy_page_are_valid(write):

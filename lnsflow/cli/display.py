@@ -7,12 +7,13 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from lnsflow.cli.text import number, printable, say, table, write
+from lnsflow.cli.text import number, say, table, write
 from lnsflow.model.model import Model
 from lnsflow.model.solution import relative_gap
 from lnsflow.run import RunListener
 from lnsflow.search.events import Improvement, MoveRecord
 from lnsflow.search.result import Result
+from lnsflow.text import printable
 
 _OUTCOMES = ("optimal", "found", "infeasible", "nothing", "failed")
 _ROW = "{:>8}  {:>16}  {:>16}  {:>7}  {}"

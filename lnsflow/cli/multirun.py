@@ -10,7 +10,7 @@ from pathlib import Path
 
 from lnsflow.cli.interrupts import Interrupts
 from lnsflow.cli.progress import SweepProgress
-from lnsflow.cli.solve import _split_flags
+from lnsflow.cli.solve import split_flags
 from lnsflow.cli.text import say
 from lnsflow.config.options import available_cores
 from lnsflow.errors import InputError
@@ -21,7 +21,7 @@ from lnsflow.sweep.runner import Runner, describe_outcomes, output_folder, prepa
 
 
 def main(argv: Sequence[str]) -> int:
-    arguments, only_print = _split_flags([each for each in argv if each not in ("-m", "--multirun")])
+    arguments, only_print = split_flags([each for each in argv if each not in ("-m", "--multirun")])
     plan = read_plan(arguments)
     # With no output, the same command finds the same folder, and so resumes.
     settings = sorted(each for each in arguments if not each.startswith(("hydra", "tracking=", "overwrite=")))

@@ -9,8 +9,9 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
 from rich.table import Column
 
-from lnsflow.cli.text import number, printable, say
+from lnsflow.cli.text import number, say
 from lnsflow.sweep.jobs import Job
+from lnsflow.text import printable
 
 
 class Forecast:

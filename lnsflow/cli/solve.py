@@ -19,7 +19,7 @@ def main(argv: Sequence[str], began: float) -> int:
         from lnsflow.config.compose import compose_config
         from lnsflow.run import run
 
-        overrides, only_print = _split_flags(argv)
+        overrides, only_print = split_flags(argv)
         with interrupts.enforced():
             config = compose_config(overrides)
         if only_print:
@@ -39,7 +39,7 @@ def main(argv: Sequence[str], began: float) -> int:
     return 1 if result.objective is None else 0
 
 
-def _split_flags(argv: Sequence[str]) -> tuple[list[str], bool]:
+def split_flags(argv: Sequence[str]) -> tuple[list[str], bool]:
     """The overrides, with Hydra's flags for config files among them, and whether --cfg is given."""
     overrides, values, rest = [], {}, list(argv)
     while rest:

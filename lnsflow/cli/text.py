@@ -6,10 +6,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import TextIO
 
-
-def printable(text: str) -> str:
-    """`text` with each control character written as its escape."""
-    return text if text.isprintable() else "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)
+from lnsflow.text import printable
 
 
 def say(line: str = "", stream: TextIO | None = None) -> None:

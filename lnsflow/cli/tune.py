@@ -40,7 +40,7 @@ def main(argv: Sequence[str]) -> int:
     if not find_spec("optuna"):
         raise InputError("tuning needs an extra: pip install 'lnsflow[tune]'")
     from lnsflow.cli.progress import SweepProgress
-    from lnsflow.cli.solve import _split_flags
+    from lnsflow.cli.solve import split_flags
     from lnsflow.report.best_known import read_best_known
     from lnsflow.sweep.launcher import choose_launcher
     from lnsflow.sweep.runner import Runner, prepare
@@ -50,7 +50,7 @@ def main(argv: Sequence[str]) -> int:
     path = Path(argv[0]).expanduser()
     if "=" in argv[0] and not path.exists():
         raise InputError("the first argument must be the YAML file with the `space`; see `lnsflow tune --help`")
-    task = read_task(path, _split_flags(argv[1:])[0])
+    task = read_task(path, split_flags(argv[1:])[0])
     launcher = choose_launcher(task.plan)
     jobs = prepare(task.plan_for(task.training, {}), launcher) * (task.trials + 1)
     jobs += prepare(task.plan_for(task.held_out, {}), launcher) * 2 if task.held_out else []

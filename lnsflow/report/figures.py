@@ -13,7 +13,8 @@ from lnsflow.report.analysis import parameter_effects, performance_ratios
 from lnsflow.report.comparison import MEASURES, Comparison, ScoredRun
 from lnsflow.report.moves import move_histories, move_name
 from lnsflow.report.scores import SHIFT, gaps_at, shifted_geometric_mean
-from lnsflow.report.table import counted, printable
+from lnsflow.report.table import counted
+from lnsflow.text import printable
 
 Figure = dict[str, Any]
 Choices = dict[str, Figure]

@@ -1,9 +1,10 @@
 """Names the models and strategies of a set of runs, so that only runs which differ in their seed share both names."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
 
+from lnsflow.text import leaves
 from lnsflow.tracking.stored import StoredRun
 
 Parameters = dict[str, str]
@@ -71,17 +72,7 @@ def short_keys(keys: set[str]) -> dict[str, str]:
 
 def _settings(run: StoredRun) -> Parameters:
     config = {key: value for key, value in run.config.items() if key == "strategy" or key not in _NOT_PARAMETERS}
-    found = {"start": "null"}
-
-    def visit(prefix: str, node: Mapping[str, Any]) -> None:
-        for key, value in node.items():
-            if isinstance(value, Mapping):
-                visit(f"{prefix}{key}.", value)
-            else:
-                found[f"{prefix}{key}"] = _text(value)
-
-    visit("", config)
-    return found
+    return {"start": "null"} | {key: _text(value) for key, value in leaves(config)}
 
 
 def _text(value: object) -> str:

@@ -11,7 +11,8 @@ from plotly.offline import get_plotlyjs
 
 from lnsflow.report import figures, tables
 from lnsflow.report.comparison import Comparison
-from lnsflow.report.table import Table, counted, printable
+from lnsflow.report.table import Table, counted
+from lnsflow.text import printable
 
 STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #1c1c1c; max-width: 1180px; margin: 0 auto; padding: 8px 24px 60px }

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from html import escape
 
+from lnsflow.text import printable
 from lnsflow.tracking.files import csv_line
 
 MISSING = "-"
@@ -32,11 +33,6 @@ class Number:
 
 
 Cell = str | Number
-
-
-def printable(text: object) -> str:
-    """Spell out control characters, which would drive a terminal or break a row, and bytes that were no text."""
-    return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in str(text))
 
 
 @dataclass(frozen=True)

@@ -3,11 +3,12 @@
 import re
 import textwrap
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from lnsflow.text import leaves
 from lnsflow.tracking import files
 from lnsflow.tracking.claim import run_files
 from lnsflow.tracking.group import Group
@@ -60,7 +61,7 @@ def run_entry(folder: Path, live: bool) -> Entry:
         started_at=result["started_at"],
         ended_at=result["started_at"] + result["seconds"],
         revised_at=result["started_at"] + result["seconds"],
-        params=_texts({**dict(_leaves(config)), **swept, "model": result["model"], "strategy": result["strategy"]}),
+        params=_texts({**dict(leaves(config)), **swept, "model": result["model"], "strategy": result["strategy"]}),
         tags=_texts(tags | _note([note for note in (result["error"], *result["warnings"]) if note])),
         artifacts=run_files(folder),
         totals=_keyed(totals),
@@ -109,14 +110,6 @@ def _note(notes: list[str]) -> dict[str, str]:
     wrapper = textwrap.TextWrapper(100, initial_indent=" " * 4, subsequent_indent=" " * 6, break_on_hyphens=False)
     text = "\n".join(map(wrapper.fill, notes))
     return {"mlflow.note.content": text} if text else {}
-
-
-def _leaves(mapping: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    for key, value in mapping.items():
-        if isinstance(value, Mapping):
-            yield from _leaves(value, f"{prefix}{key}.")
-        else:
-            yield f"{prefix}{key}", value
 
 
 def _series(rows: Rows, result: Mapping[str, Any], column: str) -> list[tuple[int, float]]:

@@ -79,7 +79,7 @@ class Recording:
 class Tracker(Listener):
     """Records one run, or one sweep with its jobs: live at the lowest priority if it lasts, and whole at its end."""
 
-    def __init__(self, folder_path: Path, *, warn: Callable[[str], None], parent_run_id: str | None = None) -> None:
+    def __init__(self, folder_path: Path, *, warn: Callable[[str], None]) -> None:
         self._path, self._warn, self._cwd = Path(folder_path).absolute(), warn, os.getcwd()
         self._id = record_id(self._path)
         self._follow_at = time.monotonic() + FOLLOW_AFTER
