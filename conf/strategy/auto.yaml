@@ -3,42 +3,51 @@ pool: {use: best_distinct, capacity: 12}
 phases:
   start:
     stop: {feasible: {}}
+    select: fair_time
     diversify: {use: enlarge, every: 6, size: 1.0, seconds: 1.4, steps: 12, relief: 0.5}
     moves:
-      jump: {slice: 0.25, solver: {use: local_search, after_first: 0.08, time_share: 0.1}}
-      dive: &dive {slice: 0.3, share: 0.25, cutoff: none, solver: {use: dive}}
-      rough_dive: &rough_dive {slice: 0.3, share: 0.45, cutoff: none, solver: {use: rough_dive}}
+      jump: {slice: 0.25, solver: &jump {use: local_search, after_first: 0.08, time_share: 0.1}}
+      presolved_jump: {slice: 0.4, weight: 1.5, solver: {use: presolved, solver: *jump}}
+      dive: {slice: 0.3, weight: 2, cutoff: none, solver: {use: dive}}
+      rough_dive: &rough_dive {slice: 0.3, share: 0.55, cutoff: none, solver: {use: rough_dive}}
       full_scip:
         slice: 0.5
         cutoff: none
         solver: {use: scip, lean: true, parameters: {separating/maxroundsroot: 0}}
-      full: &full {slice: 0.4, share: 0.06, cutoff: none, solver: {use: highs}}
+      full: {slice: 0.4, cutoff: none, solver: {use: highs}}
       repair:
-        repeat: 8
+        weight: 3
         reference: closest
         neighborhood: repair
         size: {use: adaptive, start: 0.1, sharing: 0}
         solver: {use: highs, seconds: 0.2, lean: true}
       full_cp_sat: {slice: 0.5, cutoff: none, solver: {use: cp_sat, threads: 2}}
       rens:
+        weight: 0.5
         neighborhood: lp_rounding
         size: {use: adaptive, start: 0.02, sharing: 0}
         solver: {use: scip, seconds: 0.3, lean: true}
   improve:
     select: gain_rate
     accept: not_worse
-    diversify: {use: enlarge, every: 10, size: 1.0, seconds: 1.4, steps: 12, relief: 0.5}
+    diversify:
+      use: chain
+      parts:
+        enlarge: {every: 10, size: 1.0, seconds: 1.4, steps: 12, relief: 0.5}
+        drift: {}
     solvers:
       scip: {use: scip, seconds: 0.12, lean: true}
       highs: {use: highs, seconds: 0.12, lean: true}
       cp_sat: {use: cp_sat, seconds: 0.12, lean: true}
     moves:
-      dive: *dive
+      jump: {times: 0, slice: 0.1, weight: 0.1, solver: *jump}  # never starts here, but may finish
+      dive: {slice: 0.15, share: 0.26, cutoff: none, solver: {use: dive}}
       rough_dive: *rough_dive
-      full: *full
+      full: {slice: 0.3, share: 0.1, after: 3, weight: 0.3, cutoff: none, solver: {use: highs}}
       proof:
         slice: 0.4
         stalled_share: 0.75
+        after: 0.5
         weight: 0.01
         cutoff: none
         solver: {use: highs, heuristics: false}
@@ -51,7 +60,7 @@ phases:
         neighborhood: {use: support, scattered: true}
         size: *adaptive
       redive:
-        weight: 0.5
+        weight: 0.3
         neighborhood: support
         size: {use: fixed, value: 0.5}
         solver: {use: rough_dive, seconds: 1, first_iterations: 200, exact_below: 50}
@@ -63,16 +72,18 @@ phases:
         neighborhood: {use: diffusion, seed: costly, follow_flow: true}
         size: *few
       block:
+        weight: 0.7
         neighborhood: {use: diffusion, fix_continuous: true}
         size: *few
       window:
         neighborhood: {use: window, windows: 2}
         size: *few
       rins:
-        weight: 2
+        weight: 2.5
         neighborhood: lp_guided
         size: *few
       reduced_cost:
+        weight: 1.5
         neighborhood: reduced_cost
         size: *few
       crossover:

@@ -44,7 +44,7 @@ class Indicators:
 
 @dataclass(frozen=True, eq=False)
 class OrderedSet:
-    """At most `kind` of `columns` are nonzero, and those are adjacent. The columns are in the order of their weights."""
+    """At most `kind` of `columns` are nonzero, and those are adjacent. They are in the order of their weights."""
 
     name: str
     kind: Literal[1, 2]

@@ -54,8 +54,8 @@ class Restriction:
         chosen = np.atleast_1d(columns)
         if chosen.dtype == bool:
             chosen = np.flatnonzero(chosen)
-        ends = (np.broadcast_to(np.asarray(end, dtype=np.float64), chosen.shape) for end in (lower, upper))
-        return cls(chosen if chosen.size else no_indices(), *ends)
+        low, high = (np.broadcast_to(np.asarray(end, dtype=np.float64), chosen.shape) for end in (lower, upper))
+        return cls(chosen if chosen.size else no_indices(), low, high)
 
     @classmethod
     def fix(cls, columns: ArrayLike, values: ArrayLike) -> Restriction:

@@ -46,7 +46,7 @@ class Launcher:
         return not (self._deterministic and self.dispatcher.running)
 
     def flight_for(self, plan: Plan, land: Land, rng: Generator, began: float, turn: float | None = None) -> Flight:
-        """`turn` is the move's slice. A deterministic run cannot pause by the clock: it restarts with twice the work."""
+        """`turn` is the move's slice. A deterministic run cannot pause, so it restarts with twice the work."""
         model, limits = self._ledger.state.model, plan.limits
         resumable = plan.arm.resumable and not (self._deterministic and turn)
         left = max(self._ledger.settings.time_limit - self._ledger.seconds() - _MARGIN, 0.01)
@@ -126,7 +126,7 @@ class Launcher:
         return move in self._completed or any(each.plan.arm.move == move for each in self.dispatcher.running.values())
 
     def keep_only(self, moves: Collection[str]) -> None:
-        """As a phase begins, end what earlier ones left: all but short solves, and resumable moves that it names too."""
+        """End what earlier phases left running, but for short solves and the resumable ones among `moves`."""
         for flight in [*self.dispatcher.running.values(), *self.dispatcher.paused.values()]:
             task, plan = flight.task, flight.plan
             if plan.arm.move not in moves if task.resumable else task.live or plan.limits.seconds is None:

@@ -23,7 +23,7 @@ from lnsflow.search.work import UNSUPPORTED
 from lnsflow.solvers.protocol import Outcome, Solver
 from lnsflow.stages.neighborhoods.whole import Whole
 from lnsflow.stages.plan import Arm, Attempt, Plan
-from lnsflow.stages.protocols import Stop
+from lnsflow.stages.protocols import Stop, tell
 from lnsflow.stages.state import State
 
 _FAILURES_IN_A_ROW = 3
@@ -102,10 +102,12 @@ class PhaseRun:
 
     def _start_one(self, only: Collection[str] | None) -> bool:
         candidates = [arm for arm in self._arms if (only is None or arm.move in only) and self._may_start(arm)]
+        spent = self.state.elapsed - self.state.phase_began
         while candidates:
+            due = [arm for arm in candidates if self._phase.moves[arm.move].after <= spent] or candidates
             with blame(self._phase.select):
-                arm = self._phase.select(candidates, self.state, self._rng)
-                if arm not in candidates:
+                arm = self._phase.select(due, self.state, self._rng)
+                if arm not in due:
                     raise ValueError("it chose something that it was not offered")
             try:
                 if self._start(arm):
@@ -171,9 +173,7 @@ class PhaseRun:
         state.phase_moves += self._active
         state.stalled_moves += not attempt.new_best
         for stage in (move.reference, move.neighborhood, move.size, phase.accept, phase.diversify, phase.select):
-            if hasattr(stage, "observe"):
-                with blame(stage):
-                    stage.observe(attempt, state)
+            tell(stage, attempt, state)
 
     def _record_of(self, flight: Flight, outcome: Outcome) -> MoveRecord:
         state, plan, total = self.state, flight.plan, time.monotonic() - flight.began

@@ -31,6 +31,7 @@ class Move(Checked):
     hint: bool = param(True, "Give the solver the first reference to start from")
     repeat: int = param(1, "Calls in a row under `in_turn`", at_least=1)
     times: int | None = param(None, "The most sub-MIPs that this move starts in its phase; 0 turns it off", at_least=0)
+    after: float = param(0.0, "Seconds into its phase before which it runs only if no other move applies", at_least=0)
     weight: float = param(1.0, "How promising the move is before anything is known", above=0)
     share: float = param(0.0, "The share of the time that `gain_rate` reserves for it", at_least=0, at_most=1)
     stalled_share: float = param(

@@ -78,7 +78,7 @@ def _sub_mip(model: Model, restriction: Restriction) -> SubMip | None:
 
 
 def _settle_unbounded(task: Task, job: Job, outcome: Outcome) -> Outcome:
-    """Back ends say "infeasible or unbounded". A solution and a ray from it prove the second; no solution, the first."""
+    """Back ends say "infeasible or unbounded". A solution with a ray proves the second; no solution, the first."""
     model = job.model
     costless = replace(job, model=replace(model, cost=np.zeros(model.columns)), cutoff=np.inf, channel=Channel())
     second = task.solver(replace(costless, live=False))
@@ -115,7 +115,7 @@ def _translate(model: Model, task: Task, sub: SubMip, outcome: Outcome) -> Outco
 
 
 def _make_feasible(model: Model, task: Task, point: Floats) -> Floats | None:
-    """An LP mends rows that held only within a solver's tolerances, and restores the cost that another objective ignored."""
+    """An LP mends rows that held only within tolerances, and lowers the cost that another objective ignored."""
     snapped = snap(model, point)
     feasible = snapped if find_violation(model, snapped) is None else None
     if model.integer.all() or (feasible is not None and task.restriction.keeps_objective):

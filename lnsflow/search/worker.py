@@ -90,7 +90,7 @@ def serve(model: Model, connection: socket.socket, board: Board, parent: int) ->
 
 
 def _detach(connection: socket.socket, parent: int) -> None:
-    gc.freeze()  # collecting the parent's objects would copy their pages, and close descriptors that are no longer theirs
+    gc.freeze()  # collecting the parent's objects would copy their pages, and close descriptors now reused
     gc.enable()
     signal.set_wakeup_fd(-1)
     for number in (signal.SIGINT, signal.SIGTERM):  # the coordinator decides when workers end

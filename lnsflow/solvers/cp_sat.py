@@ -68,14 +68,18 @@ class CpSat(Backend):
                 job.channel.solution(point)
             return callback_pb2.CallbackResultProto()
 
-        arguments = (_proto(model), parameters_pb2.SOLVER_TYPE_CP_SAT, parameters_pb2.SolverInitializerProto())
+        arguments: tuple[Any, ...] = (
+            _proto(model),
+            parameters_pb2.SOLVER_TYPE_CP_SAT,
+            parameters_pb2.SolverInitializerProto(),
+        )
         arguments += (self._parameters(job), per_model, None, registration, hear if job.live else None, None)
         began = time.perf_counter()
         try:
             with one_core(self.threads > 1):
                 result = solver.solve(*arguments)
         except Exception as error:  # OR-Tools does not export the class
-            if "MODEL_INVALID" not in str(error) or self.parameters:
+            if "MODEL_INVALID" not in str(error) or "INVALID_ARGUMENT" in str(error):
                 raise
             return conclude(job, [], time.perf_counter() - began)  # this sub-MIP does not fit its integers
         spent = time.perf_counter() - began
@@ -120,7 +124,7 @@ class CpSat(Backend):
 
 
 def _repair(job: Job, values: Floats, *, again: bool) -> Floats | None:
-    """A point on CP-SAT's grid as a solution. `again` asks for the best continuous values even if these are feasible."""
+    """A point on CP-SAT's grid as a solution. `again` asks for the best continuous values, not just any."""
     point = integral_point(job.model, values)
     if job.model.integer.all() or (point is not None and not again):
         return point

@@ -53,6 +53,7 @@ class _Diver:
         self._propagator = Propagator(job.model)
         self._rng = np.random.default_rng(job.seed)
         self._prefers_up = prefers_up(job.model)
+        self._budget = 2 * lp.iterations + 1000  # simplex iterations for each stage of the work
         self.points: list[Floats] = []
         self.deepest: Floats | None = None
 
@@ -70,10 +71,10 @@ class _Diver:
         continuous_in_row = np.bincount(model.entry_rows, ~model.integer[model.matrix.indices], model.rows) > 0
         switches = np.bincount(model.matrix.indices, continuous_in_row[model.entry_rows], model.columns) > 0
         charges = switches & model.binary & self._prefers_up & (model.cost > 0)
-        parts, best, least, iterations = np.ones(model.columns), values, np.inf, self._lp.iterations
+        parts, best, least, budget = np.ones(model.columns), values, np.inf, self._lp.iterations + self._budget
         for _ in range(rounds):
             used = charges & (values > INTEGRALITY)
-            if (values[used] > 1 - INTEGRALITY).all() or self._lp.iterations > 3 * iterations + 1000:
+            if (values[used] > 1 - INTEGRALITY).all() or self._lp.iterations > budget:
                 break
             parts[used] = np.maximum(values[used], 1e-4)
             self._lp.set_cost(model.cost / parts)
@@ -87,15 +88,14 @@ class _Diver:
 
     def dive(self, values: Floats, batch: float, noise: float) -> None:
         model, bounds = self._model, (self._model.lower, self._model.upper)
-        failures, most = 0, model.columns
-        while failures < _BACKTRACKS:
+        failures, most, budget = 0, model.columns, self._lp.iterations + self._budget
+        while failures < _BACKTRACKS and self._lp.iterations < budget:
             fractional = np.flatnonzero(model.integer & (np.abs(values - np.round(values)) > INTEGRALITY))
             if not fractional.size:
                 self.round(values)
                 return
-            columns, targets = (
-                part[:most] for part in choose_roundings(model, values, fractional, batch, noise, self._rng)
-            )
+            columns, targets = choose_roundings(model, values, fractional, batch, noise, self._rng)
+            columns, targets = columns[:most], targets[:most]
             step = self._try(bounds, values, columns, targets)
             if step is None and columns.size > 1:
                 failures, most = failures + 1, max(1, columns.size // 4)

@@ -1,8 +1,9 @@
 """Local-MIP (Lin, Zou and Cai 2024): a weighted local search on the rows, which needs no LP."""
 
+import importlib.util
 import threading
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
 
@@ -12,6 +13,7 @@ from lnsflow.hooks import hookimpl
 from lnsflow.model.model import Floats, Model
 from lnsflow.parameters import param
 from lnsflow.solvers.answers import UnsupportedError, conclude, refuse_indicators
+from lnsflow.solvers.cp_sat import CpSat
 from lnsflow.solvers.lp import complete, integral_point
 from lnsflow.solvers.protocol import Backend, Job, Outcome
 
@@ -21,7 +23,7 @@ _POLL_SECONDS = 0.01
 @dataclass
 class LocalSearch(Backend):
     """Local-MIP's local search, from the hint if there is one. An LP then improves the continuous values. It proves
-    nothing. `parameters` are its setters without `set_`.
+    nothing. `parameters` are its setters without `set_`. Where it is not installed, CP-SAT's local search stands in.
     """
 
     after_first: float | None = param(None, "Stop this many seconds after the first solution", at_least=0)
@@ -30,6 +32,8 @@ class LocalSearch(Backend):
     repeatable = False
 
     def __call__(self, job: Job) -> Outcome:
+        if importlib.util.find_spec("localmip_py") is None:
+            return self._by_cp_sat(job)
         refuse_indicators(job.model, "Local-MIP")
         try:
             search = self._set_up(job)
@@ -54,11 +58,15 @@ class LocalSearch(Backend):
                 points.append(completed)
         return conclude(job, points, spent)
 
+    def _by_cp_sat(self, job: Job) -> Outcome:
+        if self.parameters:
+            raise UnsupportedError("parameters need Local-MIP: pip install localmip")
+        limits = job.limits if self.after_first is None else replace(job.limits, solutions=1)
+        return CpSat(lean=True, parameters={"use_ls_only": True})(replace(job, limits=limits))
+
     def _set_up(self, job: Job) -> Any:
-        try:
-            import localmip_py
-        except ImportError:
-            raise UnsupportedError("Local-MIP is not installed: pip install localmip") from None
+        import localmip_py
+
         search = localmip_py.LocalMIP(_prepare(job.model))
         settings = {"log_obj": False, "random_seed": job.seed + 1, "time_limit": 1e7} | self.parameters
         for name, value in settings.items():
@@ -78,7 +86,7 @@ class LocalSearch(Backend):
         return search
 
     def _watch(self, job: Job, search: Any, thread: threading.Thread) -> Floats | None:
-        """Local-MIP has no callback for solutions, so look now and then. Time is this process's own: it may be paused."""
+        """Local-MIP has no callback for solutions, so look now and then. CPU time counts, as it may be paused."""
         end = time.process_time() + (job.limits.seconds or np.inf)
         best, seen, count, pause = None, np.inf, 0, _POLL_SECONDS
         running = True

@@ -27,8 +27,8 @@ _BACKTRACKS = 30
 
 @dataclass
 class RoughDive(Backend):
-    """Dives on first-order LP solutions, reducing the model at each step, and ends with an exact `dive` once the rest is
-    small. It reports its first LP solution, and proves nothing.
+    """Dives on first-order LP solutions, reducing the model at each step, and ends with an exact `dive` once the
+    rest is small. It reports its first LP solution, and proves nothing.
     """
 
     first_iterations: int = param(400, "Iterations on the first LP", at_least=1)

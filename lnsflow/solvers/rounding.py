@@ -5,8 +5,8 @@ from numpy.random import Generator
 
 from lnsflow.model.model import Floats, Indices, Mask, Model
 
-_MOST_STEPS = 30
-"""A step rounds at least one in this many of the fractional variables."""
+_MOST_DOUBT = 0.8
+"""The mean doubt counts as at most this, or a model with tiny fractions would be rounded one by one."""
 
 
 def prefers_up(model: Model) -> Mask:
@@ -24,7 +24,7 @@ def choose_roundings(
     targets = np.where(model.binary[fractional], 1.0, np.round(values[fractional]))
     doubt = np.abs(values[fractional] - targets)
     order = np.argsort(doubt + noise * rng.random(fractional.size), kind="stable")
-    count = 1 + int(max(batch * (1 - doubt).sum(), batch * fractional.size / _MOST_STEPS))
+    count = 1 + int(batch * max((1 - doubt).sum(), (1 - _MOST_DOUBT) * fractional.size))
     chosen = _apart(model, fractional, order[: 2 * count])[:count]
     return fractional[chosen], targets[chosen]
 

@@ -46,10 +46,7 @@ class Scip(Backend):
         if len(job.model.indicators) or self.interface == "pyscipopt" or (self.interface == "auto" and job.live):
             from lnsflow.solvers.scip_session import ScipSession
 
-            session = ScipSession(job, self.settings(job.limits, job.seed))
-            if job.live:
-                session.report_root_relaxations()
-            return session.solve()
+            return ScipSession(job, self.settings(job.limits, job.seed)).solve()
         lines = (f"{name} = {_spell(value)}" for name, value in self.settings(job.limits, job.seed).items())
         return solve_with_scip(job, "\n".join(lines), closes_gap=self.closes_gap)
 

@@ -65,17 +65,6 @@ class ScipSession:
         values = self.values()
         return Relaxation(values, self.job.model.objective(values))
 
-    def report_root_relaxations(self) -> None:
-        """Report the root's LP solution after each round of cuts."""
-        from pyscipopt import SCIP_HEURTIMING
-
-        def report() -> bool:
-            if self.scip.getDepth() == 0 and (relaxation := self.node_relaxation()) is not None:
-                self.job.channel.relaxation(relaxation)
-            return False
-
-        self.add_heuristic("root relaxations", report, SCIP_HEURTIMING.DURINGLPLOOP)
-
     def take_incumbent(self) -> bool:
         """Give SCIP the search's best solution if it is new. SCIP maps it into its presolved variables."""
         incumbent = self.job.channel.incumbent()

@@ -10,11 +10,19 @@ from typing import Protocol
 
 from numpy.random import Generator
 
+from lnsflow.errors import blame
 from lnsflow.model.restriction import Restriction
 from lnsflow.model.solution import Solution
 from lnsflow.stages.context import Context
 from lnsflow.stages.plan import Arm, Attempt, Plan
 from lnsflow.stages.state import State
+
+
+def tell(stage: object, attempt: Attempt, state: State) -> None:
+    """Let a stage observe a finished move, if it cares to."""
+    if hasattr(stage, "observe"):
+        with blame(stage):
+            stage.observe(attempt, state)
 
 
 class Reference(Protocol):

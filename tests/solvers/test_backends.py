@@ -1,3 +1,4 @@
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -7,6 +8,7 @@ from lnsflow.errors import InputError
 from lnsflow.model.check import find_violation
 from lnsflow.model.formulation import formulate
 from lnsflow.model.model import Model
+from lnsflow.solvers import pdhg
 from lnsflow.solvers.answers import UnsupportedError
 from lnsflow.solvers.cp_sat import CpSat, is_exact_for
 from lnsflow.solvers.dive import Dive
@@ -14,7 +16,9 @@ from lnsflow.solvers.highs import Highs
 from lnsflow.solvers.local_search import LocalSearch
 from lnsflow.solvers.lp import LinearProgram, Lp
 from lnsflow.solvers.mpsolver import MpSolver
+from lnsflow.solvers.presolved import Presolved
 from lnsflow.solvers.protocol import Channel, Job, Limits, Status
+from lnsflow.solvers.rough_dive import RoughDive
 from lnsflow.solvers.scip import Scip
 from tests.tiny import brute_force, covering_model, random_model
 
@@ -27,6 +31,7 @@ EXACT = {
     "cbc": MpSolver(),
 }
 ALL = EXACT | {"cp_sat": CpSat(), "cp_sat lean": CpSat(lean=True), "dive": Dive(), "lp": Lp(), "local": LocalSearch()}
+ALL |= {"rough": RoughDive(exact_below=0), "presolved": Presolved(Highs())}
 TINY = [formulate(random_model(seed)).model for seed in range(24)]
 
 
@@ -83,6 +88,28 @@ def test_a_live_job_reports_solutions_as_it_goes(name):
     ALL[name](Job(model, Limits(seconds=0.3 if name == "local" else 30, solutions=1), live=True, channel=Ear()))
     assert heard
     assert all(find_violation(model, values) is None for values in heard)
+
+
+def test_cp_sat_stands_in_where_local_mip_is_missing(monkeypatch):
+    monkeypatch.setitem(sys.modules, "localmip_py", None)
+    model = covering_model()
+    assert find_violation(model, LocalSearch(after_first=0)(Job(model)).solutions[0]) is None
+
+
+def test_a_rough_dive_comes_close_to_the_lp_bound_and_claims_nothing():
+    model = covering_model()
+    outcome, bound = RoughDive(exact_below=10)(Job(model)), LinearProgram(model).solve().objective
+    assert (outcome.status, outcome.bound) == (Status.FOUND, -np.inf)
+    assert model.objective(outcome.solutions[0]) < 1.25 * bound
+    assert model.objective(pdhg.improve(model, pdhg.cold_start(model), 1000).values) == pytest.approx(bound, rel=2e-3)
+
+
+def test_slope_scaling_closes_a_fixed_charge_that_the_lp_underpays():
+    # Ten units by one of two arcs. With the loose bound, the LP pays only a tenth of the first arc's charge.
+    rows = [[1, 1, 0, 0], [1, 0, -100, 0], [0, 1, 0, -10]]
+    model = Model.build([0, 0, 50, 20], rows, [10, -np.inf, -np.inf], [10, 0, 0], 0, [99, 99, 1, 1], [0, 0, 1, 1])
+    found = [Dive(dives=0, slope_scalings=rounds)(Job(model)).solutions[0] for rounds in (0, 3)]
+    assert [model.objective(point) for point in found] == [50, 20]
 
 
 def test_cp_sat_proves_nothing_about_continuous_columns():

@@ -13,7 +13,7 @@ from lnsflow.stages import acceptance, pools, stopping
 from lnsflow.stages.diversification.simple import Enlarge
 from lnsflow.stages.plan import Arm, Attempt, Plan
 from lnsflow.stages.selection.gain_rate import GainRate
-from lnsflow.stages.selection.simple import InTurn
+from lnsflow.stages.selection.simple import FairTime, InTurn
 from lnsflow.stages.sizes.adaptive import Adaptive
 from lnsflow.stages.state import State
 
@@ -105,6 +105,14 @@ def test_in_turn_repeats_and_skips():
     a, b, c = (Arm(name, "s", None, position, repeat=2) for position, name in enumerate("abc"))
     select = InTurn()
     assert "".join(select(arms, None, None).move for arms in [[a, b, c]] * 3 + [[a, c]] * 3) == "aabcca"
+
+
+def test_fair_time_follows_the_weights():
+    arms = [Arm("slow", "s", None), Arm("quick", "s", None, weight=3)]
+    for _ in range(100):
+        arm = FairTime()(arms, None, None)
+        arm.seconds += 1.0 if arm.move == "slow" else 0.25
+    assert arms[1].seconds / arms[0].seconds == pytest.approx(3, rel=0.15)
 
 
 def test_gain_rate_finds_the_move_and_the_solver_that_pay_and_keeps_shares():

@@ -6,12 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.random import Generator
 
+from lnsflow.errors import blame
 from lnsflow.hooks import hookimpl
 from lnsflow.parameters import Checked, memory, param
 from lnsflow.stages.plan import Attempt, Plan
+from lnsflow.stages.protocols import Diversification, tell
 from lnsflow.stages.state import State
 
-_FEW = 30
+_FEW = 20
 
 
 @dataclass
@@ -43,7 +45,7 @@ class Enlarge(Checked):
         if not attempt.outcome.finished and attempt.seconds >= (plan.limits.seconds or math.inf):
             lower, upper = plan.restriction.bounds_in(state.model)
             if np.count_nonzero(state.model.integer & (lower < upper)) <= _FEW < state.model.columns:
-                change = 1.0  # the LP is what takes the time, and a smaller neighborhood would not help
+                change = 0.5  # the LP is what takes the time, and a smaller neighborhood would not help
         self._level = min(self.steps, max(0.0, self._level + change))
 
     def __call__(self, plan: Plan, state: State, rng: Generator) -> None:
@@ -53,6 +55,45 @@ class Enlarge(Checked):
             plan.limits = replace(plan.limits, seconds=plan.limits.seconds * self.seconds**steps)
 
 
+@dataclass
+class Drift(Checked):
+    """While the search stalls, sometimes withholds the hint, so that the solver may return another solution that is as
+    good. It does so less often where that proves rare. It needs the acceptance rule `not_worse`.
+    """
+
+    after: int = param(3, "The stalled moves before it begins", at_least=0)
+    chance: float = param(0.5, "How often it does so where equal solutions are common", at_least=0, at_most=1)
+    _success: float = memory(lambda: 0.6)
+
+    def __call__(self, plan: Plan, state: State, rng: Generator) -> None:
+        if state.stalled_moves < self.after or plan.arm.resumable or not plan.arm.pooled:
+            return
+        if rng.random() < self.chance * min(1.0, 0.1 + 1.5 * self._success):
+            plan.hint = None
+
+    def observe(self, attempt: Attempt, state: State) -> None:
+        plan, solution = attempt.plan, attempt.solution
+        if plan.hint is None and plan.references and plan.arm.pooled:
+            differs = solution is not None and (solution.values != plan.references[0].values)[state.model.integer].any()
+            self._success += 0.25 * (bool(differs) - self._success)
+
+
+@dataclass
+class Chain:
+    """Applies several diversifications in their order."""
+
+    parts: dict[str, Diversification] = param(help="The diversifications, by names of your choice")
+
+    def __call__(self, plan: Plan, state: State, rng: Generator) -> None:
+        for part in self.parts.values():
+            with blame(part):
+                part(plan, state, rng)
+
+    def observe(self, attempt: Attempt, state: State) -> None:
+        for part in self.parts.values():
+            tell(part, attempt, state)
+
+
 @hookimpl
 def lnsflow_diversifications() -> dict[str, type]:
-    return {"none": NoDiversification, "enlarge": Enlarge}
+    return {"none": NoDiversification, "enlarge": Enlarge, "drift": Drift, "chain": Chain}

@@ -15,6 +15,8 @@ from lnsflow.stages.state import State
 
 _LEAST_DEBT = 0.05
 """Seconds that a move must be behind its share to go first. So moves with small shares start late."""
+_FEW_INTEGERS = 100
+"""With no more than these, the whole model is no larger than a useful neighborhood."""
 
 
 @dataclass
@@ -32,7 +34,7 @@ class GainRate(Checked):
     memory_moves: int = param(60, "After this many moves, a reward counts 1/e as much", at_least=1)
     greed: float = param(2.0, "How many observations a full reward counts as; more explores less", above=0)
     trial: float = param(
-        1.5, "Seconds that a move has its `stalled_share` on trust; four times that under a 5% gap", at_least=0
+        1.0, "Seconds of `stalled_share` that a move gets on trust; five times that if a proof is likely", at_least=0
     )
     _moves: defaultdict[str, _Tally] = memory(lambda: defaultdict(_Tally))
     _solvers: defaultdict[str, _Tally] = memory(lambda: defaultdict(_Tally))
@@ -40,8 +42,7 @@ class GainRate(Checked):
     _typical_gain: float = memory(float)
     _debts: dict[Arm, float] = memory(dict)
     _bounds: defaultdict[Arm, list[tuple[float, float]]] = memory(lambda: defaultdict(list))
-    _idle_seconds: float = memory(float)
-    _seconds: float = memory(float)
+    _idle_moves: float = memory(float)
 
     def __call__(self, arms: Sequence[Arm], state: State, rng: Generator) -> Arm:
         reserved = [arm for arm in arms if arm.share or arm.stalled_share]
@@ -71,8 +72,8 @@ class GainRate(Checked):
             tally.exposure += seconds
         if math.isfinite(attempt.bound):
             self._bounds[arm].append((arm.seconds, attempt.bound))
-        self._seconds += seconds
-        self._idle_seconds = (self._idle_seconds + seconds) * (1 - min(1.0, reward))
+        if not arm.resumable:
+            self._idle_moves = (self._idle_moves + 1) * max(0.0, 1 - 2 * reward)
         for other, debt in self._debts.items():
             self._debts[other] = min(2.0, debt + seconds * (self._share(other, state) - (other is arm)))
 
@@ -88,9 +89,10 @@ class GainRate(Checked):
         if state.best is None or not arm.stalled_share:
             return arm.share
         gap = relative_gap(state.best.objective, state.bound)
-        stall = min(1.0, 3 * self._idle_seconds / self._seconds + (gap < 0.03) * 0.3)
-        promising = arm.seconds < self.trial * (4 if gap < 0.05 else 1) or self._closes_in_time(arm, state)
-        return max(arm.share, arm.stalled_share * stall**2 * (1.0 if promising else 0.1))
+        likely = gap < 0.015 or state.model.integers.size <= _FEW_INTEGERS
+        stall = min(1.0, (self._idle_moves / (6 if likely else 12 if gap < 0.1 else 30)) ** 2)
+        promising = arm.seconds < self.trial * (5 if likely else 1) or self._closes_in_time(arm, state)
+        return max(arm.share, arm.stalled_share * stall * (1.0 if promising else 0.05))
 
     def _closes_in_time(self, arm: Arm, state: State) -> bool:
         """Whether the arm's bound, at its recent pace, meets the best objective before the time limit."""

@@ -38,6 +38,14 @@ class Random:
         return arms[rng.choice(len(arms), p=weights / weights.sum())]
 
 
+@dataclass
+class FairTime:
+    """The move that has had the least time for its `weight`. So each gets time in proportion to that."""
+
+    def __call__(self, arms: Sequence[Arm], state: State, rng: Generator) -> Arm:
+        return min(arms, key=lambda arm: (arm.seconds + arm.running) / arm.weight)
+
+
 @hookimpl
 def lnsflow_selectors() -> dict[str, type]:
-    return {"in_turn": InTurn, "random": Random}
+    return {"in_turn": InTurn, "random": Random, "fair_time": FairTime}
