@@ -54,6 +54,6 @@ class Checked:
 
     def __post_init__(self) -> None:
         for parameter in dataclasses.fields(self):  # type: ignore[arg-type]
-            allowed, value = parameter.metadata.get("range"), getattr(self, parameter.name)
+            allowed, value = parameter.metadata.get("range"), getattr(self, parameter.name, None)
             if allowed is not None and isinstance(value, int | float) and value not in allowed:
                 raise InputError(f"{parameter.name} must be {allowed}, not {value}")
