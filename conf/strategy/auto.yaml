@@ -33,20 +33,20 @@ phases:
     diversify:
       use: chain
       parts:
-        enlarge: {every: 10, size: 1.0, seconds: 1.4, steps: 12, relief: 0.5}
-        drift: {}
+        enlarge: {every: 8, size: 1.0, seconds: 1.4, steps: 12, relief: 0.4}
+        drift: {chance: 0.35}
     solvers:
       scip: {use: scip, seconds: 0.12, lean: true}
       highs: {use: highs, seconds: 0.12, lean: true}
       cp_sat: {use: cp_sat, seconds: 0.12, lean: true}
     moves:
       jump: {times: 0, slice: 0.1, weight: 0.1, solver: *jump}  # never starts here, but may finish
-      dive: {slice: 0.15, share: 0.26, cutoff: none, solver: {use: dive}}
+      dive: {slice: 0.15, share: 0.28, cutoff: none, solver: {use: dive}}
       rough_dive: *rough_dive
-      full: {slice: 0.3, share: 0.1, after: 3, weight: 0.3, cutoff: none, solver: {use: highs}}
+      full: {slice: 0.3, share: 0.08, stalled_share: 0.4, after: 3, weight: 0.3, cutoff: none, solver: {use: highs}}
       proof:
         slice: 0.4
-        stalled_share: 0.75
+        proof_share: 0.75
         after: 0.5
         weight: 0.01
         cutoff: none
@@ -60,10 +60,10 @@ phases:
         neighborhood: {use: support, scattered: true}
         size: *adaptive
       redive:
-        weight: 0.3
+        weight: 0.6
         neighborhood: support
         size: {use: fixed, value: 0.5}
-        solver: {use: rough_dive, seconds: 1, first_iterations: 200, exact_below: 50}
+        solver: {use: rough_dive, seconds: 0.5, first_iterations: 200, exact_below: 50}
       diffusion:
         neighborhood: diffusion
         size: &few {use: adaptive, start: 0.15, first_variables: 400, rate: 0.8}

@@ -233,8 +233,7 @@ def _arms_of(phase: Phase, deterministic: bool) -> list[Arm]:
             raise StageError(f"the move {name!r} has no solver")
         for solver_name, solver in solvers.items():
             if not deterministic or getattr(solver, "repeatable", True):
-                arm = Arm(
-                    name, solver_name, solver, len(arms), move.solver is None, move.repeat, move.weight, move.share
-                )
-                arms.append(replace(arm, stalled_share=move.stalled_share, resumable=move.slice is not None))
+                shares = (move.share, move.stalled_share, move.proof_share)
+                arm = Arm(name, solver_name, solver, len(arms), move.solver is None, move.repeat, move.weight, *shares)
+                arms.append(replace(arm, resumable=move.slice is not None))
     return arms

@@ -30,6 +30,7 @@ class Arm:
     weight: float = 1.0
     share: float = 0.0
     stalled_share: float = 0.0
+    proof_share: float = 0.0
     resumable: bool = False
     calls: int = 0
     seconds: float = 0.0

@@ -118,7 +118,7 @@ def test_fair_time_follows_the_weights():
 def test_gain_rate_finds_the_move_and_the_solver_that_pay_and_keeps_shares():
     arms = [Arm(move, solver, None, pooled=True) for move in "abc" for solver in "xy"]
     arms.append(Arm("bound", "z", None, share=0.2))
-    select, rng, chosen = GainRate(), np.random.default_rng(0), Counter()
+    select, rng, chosen = GainRate(patience=1e9), np.random.default_rng(0), Counter()
     for _ in range(300):
         arm = select(arms, state(), rng)
         chosen[arm.move + arm.solver_name] += 1

@@ -1,0 +1,71 @@
+"""Time set aside for moves whose worth no reward shows until they end: an LP, a dive, a full solve."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from lnsflow.model.solution import relative_gap
+from lnsflow.stages.plan import Arm, Attempt
+from lnsflow.stages.state import State
+
+_LEAST_DEBT = 0.05
+"""The seconds that a move must be owed to go first. So moves with small shares start late."""
+_MOST_DEBT = 2.0
+_FEW_INTEGERS = 100
+"""With no more than these, the whole model is no larger than a useful neighborhood."""
+
+
+@dataclass
+class _Account:
+    debt: float
+    fruitless_seconds: float = 0.0
+    bounds: list[tuple[float, float]] = field(default_factory=list)
+    """The arm's own seconds, and its bound by then."""
+
+
+class Reserves:
+    def __init__(self, patience: float, trial: float) -> None:
+        self._patience, self._trial = patience, trial
+        self._accounts: dict[Arm, _Account] = {}
+        self._idle_moves = 0.0
+
+    def most_owed(self, arms: Sequence[Arm]) -> Arm | None:
+        reserved = [arm for arm in arms if arm.share or arm.stalled_share or arm.proof_share]
+        debts = {arm: self._accounts.setdefault(arm, _Account(0.2 * arm.share)).debt for arm in reserved}
+        return max(debts, key=debts.__getitem__) if max(debts.values(), default=0.0) > _LEAST_DEBT else None
+
+    def account(self, attempt: Attempt, reward: float, state: State) -> None:
+        arm = attempt.plan.arm
+        remaining = max(0.0, 1 - 2 * reward)
+        if not arm.resumable:
+            self._idle_moves = (self._idle_moves + 1) * remaining
+        if (own := self._accounts.get(arm)) is not None:
+            own.fruitless_seconds = (own.fruitless_seconds + attempt.seconds) * remaining
+            if math.isfinite(attempt.bound):
+                own.bounds.append((arm.seconds, attempt.bound))
+        for other, account in self._accounts.items():
+            change = attempt.seconds * (self._share(other, account, state) - (other is arm))
+            account.debt = min(_MOST_DEBT, account.debt + change)
+
+    def _share(self, arm: Arm, account: _Account, state: State) -> float:
+        share = arm.share * self._patience / (self._patience + account.fruitless_seconds)
+        if state.best is None:
+            return share
+        gap = relative_gap(state.best.objective, state.bound)
+        share = max(share, arm.stalled_share * self._stall(40) * min(1.0, gap / 0.3))
+        likely = gap < 0.015 or state.model.integers.size <= _FEW_INTEGERS
+        if arm.seconds < self._trial * (6 if likely else 1) or _closes_in_time(account, state.best.objective, state):
+            share = max(share, arm.proof_share * self._stall(6 if likely else 12 if gap < 0.1 else 30))
+        return share
+
+    def _stall(self, moves: int) -> float:
+        """From 0 after a gain, to 1 after `moves` sub-MIPs without one."""
+        return min(1.0, (self._idle_moves / moves) ** 2)
+
+
+def _closes_in_time(account: _Account, objective: float, state: State) -> bool:
+    """Whether the bound, at its recent pace, meets `objective` in half of the time left."""
+    if len(account.bounds) < 2:
+        return False
+    (then, old), (now, new) = account.bounds[(len(account.bounds) - 1) // 2], account.bounds[-1]
+    return (objective - new) * (now - then) < (new - old) * (state.time_limit - state.elapsed) / 2
