@@ -1,6 +1,6 @@
 # Local branching (Fischetti and Lodi 2003): search balls around the current solution, then solve the rest exactly.
 phases:
-  start: {use: solver_first}
+  start: {use: dive_first}
   branch:
     parallel: false
     diversify: {use: local_branching, refine: refine}

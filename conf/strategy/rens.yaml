@@ -1,4 +1,4 @@
-# RENS (Berthold 2007): the best rounding of the LP optimum. If it finds none, the solver looks for any solution.
+# RENS (Berthold 2007): the best rounding of the LP optimum. If it finds none, any solution will do.
 phases:
   round:
     parallel: false
@@ -10,4 +10,4 @@ phases:
         cutoff: none
         neighborhood: {use: rens, integers_fixed: 0.5, all_fixed: 0.25}
         solver: {nodes: 10000, stall_nodes: 500}
-  fallback: {use: solver_first}
+  fallback: {use: dive_first}

@@ -1,6 +1,6 @@
 # Soft fixing (Fischetti and Lodi 2003): keep 90% of the best solution's ones, and let the solver choose which.
 phases:
-  start: {use: solver_first}
+  start: {use: dive_first}
   refine:
     parallel: false
     diversify: {use: enlarge, every: 1, size: 1.5, seconds: 1.5}

@@ -1,6 +1,6 @@
 # VNS branching (Hansen, Mladenović and Urošević 2006): descend through growing balls, then shake in growing rings.
 phases:
-  start: {use: solver_first}
+  start: {use: dive_first}
   search:
     parallel: false
     diversify: {use: vns_branching}
