@@ -44,7 +44,11 @@ class Actor(Link):
         """Never returns, so its caller learns at once of the actor's death."""
         threading.Event().wait()
 
-    def perform(self, task: bytes) -> Iterator[bytes]:
+    def perform(self, task: bytes) -> list[bytes]:
+        """All messages at the end, which costs Ray far less than a stream."""
+        return list(self.stream(task))
+
+    def stream(self, task: bytes) -> Iterator[bytes]:
         self._seen = message = None
         self._solving.submit(self._solve, task)
         while not isinstance(message, Outcome):

@@ -25,7 +25,7 @@ class Ray(Checked):
 
     address: str | None = param(None, "The cluster's head as HOST:PORT, or auto; by default RAY_ADDRESS")
     cpus: int | None = param(None, "The most CPUs to take from the cluster; by default all", at_least=1)
-    connect_seconds: float = param(20.0, "How long joining the cluster may take", above=0, at_most=3600)
+    connect_seconds: float = param(30.0, "How long joining the cluster may take", above=0, at_most=3600)
 
     def __call__(self, model: Model, workers: int) -> Workers:
         if not all(importlib.util.find_spec(name) for name in ("ray", "cloudpickle")):

@@ -6,7 +6,7 @@ import asyncio
 import itertools
 import os
 import socket
-from collections.abc import AsyncIterator, Coroutine
+from collections.abc import Coroutine
 from typing import Any
 
 import ray
@@ -15,6 +15,8 @@ from ray.exceptions import RayError
 from lnsflow.search.ray_actor import Actor
 from lnsflow.search.wire import Reader, frame
 
+_ACTOR_OPTIONS = {"num_cpus": 1, "max_concurrency": 3, "enable_task_events": False}
+"""Three calls at once: a task, `share` and `stay`."""
 _LOOK_SECONDS = 1.0
 _RETRY_SECONDS = 10.0
 """An actor that could not start keeps its place for so long, as the next is likely to fail too."""
@@ -23,7 +25,7 @@ _RETRY_SECONDS = 10.0
 class Gateway:
     def __init__(self, writer: asyncio.StreamWriter) -> None:
         self._writer = writer
-        self._remote: Any = ray.remote(num_cpus=1, max_concurrency=3)(Actor)  # perform, share and stay
+        self._remote: Any = ray.remote(**_ACTOR_OPTIONS)(Actor)
         self._numbers = itertools.count()
         self._actors: dict[int, Any] = {}
         self._jobs: set[asyncio.Task[None]] = set()
@@ -61,8 +63,8 @@ class Gateway:
 
     def obey(self, request: tuple[Any, ...]) -> None:
         match request:
-            case "perform", slot, payload if slot in self._actors:
-                self.begin(self._relay(slot, self._actors[slot].perform.remote(payload)))
+            case "perform", slot, task, live if slot in self._actors:
+                self.begin(self._relay(slot, self._actors[slot], task, live))
             case "share", slots, values:
                 for slot in self._actors.keys() & slots:
                     self._actors[slot].share.remote(values)
@@ -87,10 +89,14 @@ class Gateway:
         except RayError as error:
             self._drop(slot, _cause(error))
 
-    async def _relay(self, slot: int, messages: AsyncIterator[Any]) -> None:
+    async def _relay(self, slot: int, actor: Any, task: bytes, live: bool) -> None:
         try:
-            async for message in messages:
-                self._tell("said", slot, await message)
+            if live:
+                async for message in actor.stream.remote(task):
+                    self._tell("said", slot, await message)
+            else:
+                for message in await actor.perform.remote(task):
+                    self._tell("said", slot, message)
         except RayError as error:
             self._drop(slot, _cause(error))
 
@@ -125,6 +131,7 @@ def _in_short(error: BaseException) -> str:
 
 async def main() -> None:
     os.environ["RAY_USAGE_STATS_ENABLED"] = "0"
+    os.environ.setdefault("RAY_max_direct_call_object_size", str(4 << 20))  # spares tasks the object store
     line = socket.socket(fileno=os.dup(0))
     incoming, writer = await asyncio.open_connection(sock=line, limit=1 << 20)
     gateway, reader, following = Gateway(writer), Reader(line), None

@@ -82,7 +82,7 @@ class RayWorkers:
         if task.live:
             self._live.add(slot)
             self._send("share", [slot], self._best)
-        self._send("perform", slot, payload)
+        self._send("perform", slot, payload, task.live)
         return ticket
 
     def poll(self, timeout: float) -> Heard:

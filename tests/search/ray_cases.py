@@ -66,7 +66,7 @@ PLUGIN = """
 
 def start_node(*options):
     command = [sys.executable, "-m", "ray.scripts.scripts", "start", "--block", "--disable-usage-stats"]
-    options += ("--node-ip-address=127.0.0.1", "--object-store-memory=100000000")
+    options += ("--node-ip-address=127.0.0.1", "--object-store-memory=100000000", "--include-log-monitor=false")
     return psutil.Popen([*command, *options], stdout=subprocess.DEVNULL)
 
 
@@ -94,7 +94,7 @@ def nodes():
         patch.setenv("RAY_ADDRESS", ADDRESS)
         patch.setenv("RAY_AUTH_TOKEN", secrets.token_hex(32))
         patch.setenv("RAY_gcs_rpc_server_reconnect_timeout_s", "5")
-        nodes = [start_node("--head", "--num-cpus=0", "--include-dashboard=false")]
+        nodes = [start_node("--head", "--num-cpus=0", "--no-monitor", "--include-dashboard=false")]
         try:
             wait_for(lambda: has_raylet(nodes[0]))
             nodes.append(start_node(f"--address={ADDRESS}", "--num-cpus=2"))
@@ -193,6 +193,12 @@ def test_ctrl_c_keeps_the_result_and_ends_hung_actors(nodes, write, tmp_path):
         assert running.wait(PATIENCE) == 0
     assert result()["interrupted"]
     assert result()["status"] == "feasible"
+    wait_for(lambda: not ours())
+
+
+def test_the_time_limit_holds_while_the_cluster_is_joined(nodes, write):
+    assert solve(HARD, "executor=ray", "time_limit=2") in (0, 1)
+    assert (result()["interrupted"], result()["error"]) == (False, None)
     wait_for(lambda: not ours())
 
 
