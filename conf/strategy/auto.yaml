@@ -4,12 +4,14 @@ phases:
   start:
     stop: {feasible: {}}
     select: fair_time
+    unit_size: 120000
     diversify: {use: enlarge, every: 6, size: 1.0, seconds: 1.4, steps: 12, relief: 0.5}
     moves:
-      jump: {slice: 0.25, solver: &jump {use: local_search, after_first: 0.08, time_share: 0.1}}
+      jump: {slice: 0.3, solver: &jump {use: local_search, after_first: 0.08, time_share: 0.2}}
       presolved_jump: {slice: 0.4, weight: 1.5, solver: {use: presolved, solver: *jump}}
       dive: {slice: 0.3, weight: 2, cutoff: none, solver: {use: dive}}
       rough_dive: &rough_dive {slice: 0.3, share: 0.55, cutoff: none, solver: {use: rough_dive}}
+      full_cp_sat: {slice: 0.5, weight: 1.5, cutoff: none, solver: {use: cp_sat, threads: 2}}
       full_scip:
         slice: 0.5
         cutoff: none
@@ -21,7 +23,6 @@ phases:
         neighborhood: repair
         size: {use: adaptive, start: 0.1, sharing: 0}
         solver: {use: highs, seconds: 0.2, lean: true}
-      full_cp_sat: {slice: 0.5, cutoff: none, solver: {use: cp_sat, threads: 2}}
       rens:
         weight: 0.5
         neighborhood: lp_rounding
@@ -29,6 +30,7 @@ phases:
         solver: {use: scip, seconds: 0.3, lean: true}
   improve:
     select: gain_rate
+    unit_size: 300000
     accept: not_worse
     diversify:
       use: chain

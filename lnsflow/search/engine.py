@@ -62,7 +62,7 @@ def _run_phases(strategy: Strategy, ledger: Ledger, launcher: Launcher, should_s
             return True
         if not launcher.may_stop:
             return False
-        if ledger.settled:
+        if ledger.settled or state.elapsed >= settings.budget:
             return True
         return bool(strategy.stop) and holds(strategy.stop, replace(state, phase_began=0.0, phase_moves=state.moves))
 
@@ -76,6 +76,8 @@ def _run_phases(strategy: Strategy, ledger: Ledger, launcher: Launcher, should_s
         and not should_stop()
     ):
         dispatcher.wait()
+    if settings.deterministic and ledger.seconds() >= settings.time_limit:
+        ledger.warn(f"the clock ended this deterministic run; to repeat it, set strategy.stop.moves={state.moves}")
     dispatcher.wait(0.0)
     for flight in list(dispatcher.running.values()):
         dispatcher.cancel(flight)

@@ -28,7 +28,7 @@ class Ledger:
     def __init__(self, formulation: Formulation, pool: Pool, settings: Settings, listeners: Sequence[Listener]) -> None:
         model = formulation.model
         self.formulation, self.settings, self.listeners = formulation, settings, listeners
-        self.state = State(model, settings.time_limit, formulation.sign, objective_step(model))
+        self.state = State(model, settings.budget, formulation.sign, objective_step(model))
         self.unbounded = False
         self.error: str | None = None
         self._pool = pool

@@ -129,20 +129,21 @@ class PhaseRun:
 
     def _start(self, arm: Arm) -> bool:
         move, launcher, began = self._phase.moves[arm.move], self._launcher, time.monotonic()
+        turn = move.slice and move.slice * self._phase.stretch(self.state.model)
         flight = launcher.paused_flight(arm.move) if arm.resumable else None
         if flight is None:
             plan = make_plan(arm, move, self._phase, self.state, self._rng)
             if plan is None:
                 return False
             self._started[arm.move] += not (arm.resumable and self._ledger.settings.deterministic)
-            flight = launcher.flight_for(plan, self._land, self._rng, began, move.slice)
+            flight = launcher.flight_for(plan, self._land, self._rng, began, turn)
             if (known := launcher.known_outcome(flight)) is not None:
                 self._repeats += 1
                 self._tell_stages(Attempt(plan, known, seconds=launcher.charge(flight, known)))
                 self._dispatcher.wait(0.0)
                 return True
         self._repeats = 0
-        launcher.start(flight, arm, self._land, move.slice)
+        launcher.start(flight, arm, self._land, turn)
         return True
 
     def _land(self, flight: Flight, outcome: Outcome) -> None:

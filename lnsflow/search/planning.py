@@ -1,6 +1,7 @@
 """From a chosen arm to a sub-MIP: reference, size, acceptance, diversification, neighborhood."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from numpy.random import Generator
@@ -30,6 +31,8 @@ def make_plan(arm: Arm, move: Move, phase: Phase, state: State, rng: Generator) 
         size = _number(move.size(arm, state))
     with blame(arm.solver):
         limits = arm.solver.limits(state.time_limit)
+    if limits.seconds is not None and not arm.resumable:
+        limits = replace(limits, seconds=limits.seconds * math.sqrt(phase.stretch(state.model)))
     plan = Plan(arm, move.neighborhood, references, size, limits, math.inf)
     if move.hint and references and not np.isnan(references[0].values).any():
         plan.hint = references[0].values

@@ -16,3 +16,8 @@ class Settings:
     deterministic: bool = False
     began: float = field(default_factory=time.monotonic)
     executor: Executor = field(default_factory=Local)
+
+    @property
+    def budget(self) -> float:
+        """The seconds that stages may plan with. Work is a rough measure, so it leaves the clock ample room."""
+        return self.time_limit / 4 if self.deterministic else self.time_limit

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from lnsflow.errors import InputError
+from lnsflow.model.model import Model
 from lnsflow.parameters import Checked, param
 from lnsflow.search.host import Host, Loop
 from lnsflow.solvers.protocol import Solver
@@ -51,8 +52,20 @@ class Phase(Checked):
     stop: dict[str, Stop] = param(help="Rules that end the phase, by names of your choice", factory=dict)
     host: Host = param(help="What drives the moves", factory=Loop)
     parallel: bool = param(True, "Run a move on every worker; false for methods where each move depends on the last")
+    unit_size: int | None = param(
+        None,
+        "The size, as nonzeros plus three times the rows and columns, that the phase's times are meant for. On a "
+        "larger model, slices grow in proportion, and solvers' time limits by the square root",
+        at_least=1,
+    )
+
+    def stretch(self, model: Model) -> float:
+        """How many times `unit_size` the model is; at least 1."""
+        size = model.matrix.nnz + 3 * (model.rows + model.columns)
+        return max(1.0, size / self.unit_size) if self.unit_size else 1.0
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         if not self.moves and isinstance(self.host, Loop):
             raise InputError("moves must hold at least one move")
 

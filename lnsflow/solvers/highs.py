@@ -13,6 +13,7 @@ from lnsflow.solvers.answers import GAP, clock_and_nodes, conclude, model_under_
 from lnsflow.solvers.highs_model import load, status_of
 from lnsflow.solvers.protocol import Backend, Job, Outcome
 
+_CHECKS_PER_SECOND = 60
 _LEAN = {
     "mip_detect_symmetry": False,
     "mip_allow_restart": False,
@@ -56,8 +57,8 @@ class Highs(Backend):
         highs = load(model, options | self.parameters)
         if hint is not None and mixed:
             highs.setSolution(hint.size, np.arange(hint.size, dtype=np.int32), hint)
-        if job.live:
-            _stream(highs, job)
+        if job.live or job.limits.deterministic:
+            _listen(highs, job)
         began = time.perf_counter()
         highs.run()
         spent = time.perf_counter() - began
@@ -79,23 +80,27 @@ def _stops_at_a_gap(parameters: dict[str, Any]) -> bool:
     return any(name in parameters for name in ("mip_rel_gap", "mip_abs_gap", "objective_bound"))
 
 
-def _stream(highs: Any, job: Job) -> None:
+def _listen(highs: Any, job: Job) -> None:
+    """Pass solutions and bounds both ways. A deterministic run counts HiGHS's checks for an interrupt as work."""
     import highspy
 
-    kinds = highspy.cb.HighsCallbackType
-
+    kinds, limits = highspy.cb.HighsCallbackType, job.limits
     reported = -np.inf
+    checks_left = _CHECKS_PER_SECOND * limits.seconds if limits.deterministic and limits.seconds else np.inf
 
     def hear(kind: int, message: str, out: Any, into: Any, data: None) -> None:
-        nonlocal reported
+        nonlocal reported, checks_left
         if kind == int(kinds.kCallbackMipImprovingSolution):
             job.channel.solution(np.array(out.mip_solution))
         elif kind == int(kinds.kCallbackMipUserSolution):
-            if (incumbent := job.channel.incumbent()) is not None:
+            if not limits.deterministic and (incumbent := job.channel.incumbent()) is not None:
                 into.setSolution(incumbent)
-        elif reported < out.mip_dual_bound < np.inf:
-            reported = out.mip_dual_bound
-            job.channel.bound(min(reported, job.cutoff))
+        else:
+            checks_left -= 1
+            into.user_interrupt = checks_left < 0
+            if reported < out.mip_dual_bound < np.inf:
+                reported = out.mip_dual_bound
+                job.channel.bound(min(reported, job.cutoff))
 
     highs.setCallback(hear, None)
     for kind in (kinds.kCallbackMipImprovingSolution, kinds.kCallbackMipUserSolution, kinds.kCallbackMipInterrupt):
