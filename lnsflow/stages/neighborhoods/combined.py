@@ -12,7 +12,7 @@ from lnsflow.model.restriction import Restriction
 from lnsflow.parameters import param
 from lnsflow.stages.context import Context
 from lnsflow.stages.plan import Attempt
-from lnsflow.stages.protocols import Neighborhood
+from lnsflow.stages.protocols import Neighborhood, tell
 from lnsflow.stages.state import State
 
 
@@ -34,9 +34,7 @@ class _Combination:
 
     def observe(self, attempt: Attempt, state: State) -> None:
         for part in self.parts.values():
-            if hasattr(part, "observe"):
-                with blame(part):
-                    part.observe(attempt, state)
+            tell(part, attempt, state)
 
     def _applicable(self, context: Context) -> dict[str, Restriction]:
         restrictions = {}
