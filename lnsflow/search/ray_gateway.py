@@ -15,7 +15,7 @@ from ray.exceptions import RayError
 from lnsflow.search.ray_actor import Actor
 from lnsflow.search.wire import Reader, frame
 
-_ACTOR_OPTIONS = {"num_cpus": 1, "max_concurrency": 3, "enable_task_events": False}
+_ACTOR_OPTIONS: dict[str, Any] = {"num_cpus": 1, "max_concurrency": 3, "enable_task_events": False}
 """Three calls at once: a task, `share` and `stay`."""
 _LOOK_SECONDS = 1.0
 _RETRY_SECONDS = 10.0
