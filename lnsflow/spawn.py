@@ -13,5 +13,6 @@ def spawn(module: str, *arguments: str, **options: Any) -> "subprocess.Popen[byt
     """
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
     environment |= dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+    environment |= options.pop("env", {})
     defaults: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "process_group": 0}
     return subprocess.Popen([sys.executable, "-P", "-m", module, *arguments], 0, env=environment, **defaults | options)

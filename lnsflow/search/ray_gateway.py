@@ -130,8 +130,6 @@ def _in_short(error: BaseException) -> str:
 
 
 async def main() -> None:
-    os.environ["RAY_USAGE_STATS_ENABLED"] = "0"
-    os.environ.setdefault("RAY_max_direct_call_object_size", str(4 << 20))  # spares tasks the object store
     line = socket.socket(fileno=os.dup(0))
     incoming, writer = await asyncio.open_connection(sock=line, limit=1 << 20)
     gateway, reader, following = Gateway(writer), Reader(line), None

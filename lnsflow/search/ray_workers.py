@@ -23,6 +23,8 @@ from lnsflow.solvers.protocol import Outcome, Status
 from lnsflow.spawn import spawn
 
 _FIRST_REMOTE_TICKET = 1 << 62
+_RAY_SETTINGS = {"RAY_USAGE_STATS_ENABLED": "0", "RAY_max_direct_call_object_size": str(4 << 20)}
+"""The second spares tasks the object store. Ray reads it as it is imported."""
 
 Heard = list[tuple[int, Message]]
 
@@ -47,7 +49,11 @@ class RayWorkers:
         self._line, theirs = socket.socketpair()
         with theirs:
             self._gateway = spawn(
-                "lnsflow.search.ray_gateway", stdin=theirs, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+                "lnsflow.search.ray_gateway",
+                env=_RAY_SETTINGS,
+                stdin=theirs,
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.DEVNULL,
             )
         self._line.setblocking(False)
         self._reader, self._outbox = Reader(self._line), bytearray()
