@@ -1,4 +1,7 @@
 # The default: find a solution fast, then let a bandit choose among neighborhoods and back ends.
+#
+# A move with a `slice` is one long solve that takes turns with the others. It goes on in the next phase if that has a
+# move of the same name.
 pool: {use: best_distinct, capacity: 12}
 phases:
   start:
@@ -9,14 +12,11 @@ phases:
     moves:
       jump: {slice: 0.3, solver: &jump {use: local_search, after_first: 0.08, time_share: 0.2}}
       presolved_jump: {slice: 0.4, weight: 1.5, solver: {use: presolved, solver: *jump}}
-      dive: {slice: 0.3, weight: 2, cutoff: none, solver: {use: dive}}
-      rough_dive: &rough_dive {slice: 0.3, share: 0.55, cutoff: none, solver: {use: rough_dive}}
-      full_cp_sat: {slice: 0.5, weight: 1.5, cutoff: none, solver: {use: cp_sat, threads: 2}}
-      full_scip:
-        slice: 0.5
-        cutoff: none
-        solver: {use: scip, lean: true, parameters: {separating/maxroundsroot: 0}}
-      full: {slice: 0.4, cutoff: none, solver: {use: highs}}
+      dive: {slice: 0.3, weight: 2, solver: {use: dive}}
+      rough_dive: {slice: 0.3, solver: {use: rough_dive}}
+      full_cp_sat: {slice: 0.5, weight: 1.5, solver: &cp_sat {use: cp_sat, threads: 2}}
+      full_scip: {slice: 0.5, solver: {use: scip, lean: true, parameters: {separating/maxroundsroot: 0}}}
+      full: {slice: 0.4, solver: {use: highs}}
       repair:
         weight: 3
         reference: closest
@@ -28,6 +28,7 @@ phases:
         neighborhood: lp_rounding
         size: {use: adaptive, start: 0.02, sharing: 0}
         solver: {use: scip, seconds: 0.3, lean: true}
+
   improve:
     select: gain_rate
     unit_size: 300000
@@ -37,61 +38,47 @@ phases:
       parts:
         enlarge: {every: 8, size: 1.0, seconds: 1.4, steps: 12, relief: 0.4}
         drift: {chance: 0.35}
+        reduced_cost_fixing: {}
     solvers:
       scip: {use: scip, seconds: 0.12, lean: true}
       highs: {use: highs, seconds: 0.12, lean: true}
       cp_sat: {use: cp_sat, seconds: 0.12, lean: true}
     moves:
+      # On the whole model: the LP solution, solutions from elsewhere, the bound and the proof.
       jump: {times: 0, slice: 0.1, weight: 0.1, solver: *jump}  # never starts here, but may finish
       dive: {slice: 0.15, share: 0.28, cutoff: none, solver: {use: dive}}
-      rough_dive: *rough_dive
-      full: {slice: 0.3, share: 0.08, stalled_share: 0.4, after: 3, weight: 0.3, cutoff: none, solver: {use: highs}}
+      rough_dive: {slice: 0.3, share: 0.55, cutoff: none, solver: {use: rough_dive}}
+      full: {slice: 0.3, share: 0.08, stalled_share: 0.25, after: 3, weight: 0.3, cutoff: none, solver: {use: highs}}
+      full_cp_sat: {slice: 0.5, stalled_share: 0.35, after: 3, weight: 0.05, reference: none, cutoff: none, solver: *cp_sat}
       proof:
         slice: 0.4
-        proof_share: 0.75
+        proof_share: 0.85
         after: 0.5
         weight: 0.01
         cutoff: none
-        solver: {use: highs, heuristics: false}
+        solver: {use: first_able, parts: {highs: {heuristics: false}, scip: {}}}
       local_search: {weight: 2, solver: {use: local_search, seconds: 0.1}}
-      support:
-        neighborhood: support
-        size: &adaptive {use: adaptive, start: 0.1, rate: 0.8}
-      scattered:
-        weight: 0.5
-        neighborhood: {use: support, scattered: true}
-        size: *adaptive
+
+      # Around the nonzero variables.
+      support: {neighborhood: support, size: &share {use: adaptive, start: 0.1, rate: 0.8}}
+      scattered: {weight: 0.5, neighborhood: {use: support, scattered: true}, size: *share}
       redive:
         weight: 0.6
         neighborhood: support
         size: {use: fixed, value: 0.5}
         solver: {use: rough_dive, seconds: 0.5, first_iterations: 200, exact_below: 50}
-      diffusion:
-        neighborhood: diffusion
-        size: &few {use: adaptive, start: 0.15, first_variables: 400, rate: 0.8}
-      flow:
-        weight: 1.5
-        neighborhood: {use: diffusion, seed: costly, follow_flow: true}
-        size: *few
-      block:
-        weight: 0.7
-        neighborhood: {use: diffusion, fix_continuous: true}
-        size: *few
-      window:
-        neighborhood: {use: window, windows: 2}
-        size: *few
-      rins:
-        weight: 2.5
-        neighborhood: lp_guided
-        size: *few
-      reduced_cost:
-        weight: 1.5
-        neighborhood: reduced_cost
-        size: *few
-      crossover:
-        reference: current_and_other
-        neighborhood: relink
-        size: *few
+
+      # Along the model's structure.
+      diffusion: {neighborhood: diffusion, size: &few {use: adaptive, start: 0.15, first_variables: 400, rate: 0.8}}
+      flow: {weight: 1.5, neighborhood: {use: diffusion, seed: costly, follow_flow: true}, size: *few}
+      block: {weight: 0.7, neighborhood: {use: diffusion, fix_continuous: true}, size: *few}
+      window: {neighborhood: {use: window, windows: 2}, size: *few}
+      mutation: {weight: 0.3, neighborhood: mutation, size: *share}
+
+      # Guided by the LP solution or by another solution.
+      rins: {weight: 2.5, neighborhood: lp_guided, size: *few}
+      reduced_cost: {weight: 1.5, neighborhood: reduced_cost, size: *few}
+      crossover: {reference: current_and_other, neighborhood: relink, size: *few}
       rens:
         weight: 0.5
         reference: none
@@ -99,7 +86,3 @@ phases:
         neighborhood: lp_rounding
         size: {use: adaptive, start: 0.01, sharing: 0}
         solver: {use: scip, seconds: 0.25, lean: true}
-      mutation:
-        weight: 0.3
-        neighborhood: mutation
-        size: *adaptive

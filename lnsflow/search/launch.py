@@ -55,6 +55,7 @@ class Launcher:
         if self._deterministic:
             seconds = turn * 2 ** self._restarts[plan.arm.move] if turn else limits.seconds
             limits = replace(limits, seconds=seconds, deterministic=True)
+            plan.limits = replace(plan.limits, deterministic=True)
         else:  # a paused solver's clock runs on, so the coordinator keeps its time
             limits = replace(limits, seconds=None if resumable else min(limits.seconds or math.inf, left))
         restriction = plan.restriction & plan.extra

@@ -209,7 +209,7 @@ class PhaseRun:
     def _retire(self, move: str, arm: Arm | None, reason: str) -> None:
         """Turn off one arm, or with None all of a move's."""
         self._arms = [other for other in self._arms if other is not arm and (arm is not None or other.move != move)]
-        self._ledger.warn(f"{reason}; {'its move is' if arm is None else 'it is'} turned off")
+        self._ledger.warn(f"{reason}; {'its move is' if arm is None else 'that solver is'} turned off")
         if not self._arms:
             self._ledger.error = reason
 

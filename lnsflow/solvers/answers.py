@@ -21,11 +21,10 @@ class UnsupportedError(Exception):
     """The back end cannot take this model or this parameter."""
 
 
-def refuse_indicators(model: Model, solver: str) -> None:
+def refuse_indicators(model: Model) -> None:
     if len(model.indicators):
         raise UnsupportedError(
-            f"{solver} needs bounds on the variables of indicator rows, SOS sets and semi-continuous variables, "
-            f"and {len(model.indicators)} such rows lack them; add bounds, or use the solver scip"
+            "some indicator rows, SOS sets or semi-continuous variables have no bounds, which all solvers but scip need"
         )
 
 

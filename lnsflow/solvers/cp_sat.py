@@ -48,7 +48,7 @@ class CpSat(Backend):
         from ortools.math_opt import callback_pb2, model_parameters_pb2, parameters_pb2, result_pb2
         from ortools.math_opt.core.python import solver
 
-        refuse_indicators(job.model, "CP-SAT")
+        refuse_indicators(job.model)
         hint, exact = usable_hint(job), is_exact_for(job.model)
         # With continuous columns, a solution on CP-SAT's grid may miss the cutoff and meet it after the LP.
         on_grid = not job.model.integer.all() and job.limits.solutions is None

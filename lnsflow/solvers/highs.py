@@ -36,7 +36,7 @@ class Highs(Backend):
     heuristics: bool = param(True, "Without its heuristics it proves a good hint optimal several times sooner")
 
     def __call__(self, job: Job) -> Outcome:
-        refuse_indicators(job.model, "HiGHS")
+        refuse_indicators(job.model)
         hint = usable_hint(job)
         mixed = bool(job.model.integer.any())
         seconds, nodes = clock_and_nodes(job.limits)

@@ -34,7 +34,7 @@ class LocalSearch(Backend):
     def __call__(self, job: Job) -> Outcome:
         if importlib.util.find_spec("localmip_py") is None:
             return self._by_cp_sat(job)
-        refuse_indicators(job.model, "Local-MIP")
+        refuse_indicators(job.model)
         try:
             search = self._set_up(job)
         except RuntimeError as error:

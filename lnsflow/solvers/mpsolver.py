@@ -119,7 +119,7 @@ class MpSolver(Backend):
     def __call__(self, job: Job) -> Outcome:
         from ortools.linear_solver import linear_solver_pb2, pywraplp
 
-        refuse_indicators(job.model, self.backend)
+        refuse_indicators(job.model)
         if job.limits.solutions is not None or job.limits.nodes is not None:
             raise UnsupportedError(f"{self.backend} cannot stop after a number of solutions or nodes")
         solver, hint = pywraplp.Solver.CreateSolver(self.backend), usable_hint(job)

@@ -32,7 +32,7 @@ class Presolved:
         return self.solver.limits(time_limit)
 
     def __call__(self, job: Job) -> Outcome:
-        refuse_indicators(job.model, "HiGHS's presolve")
+        refuse_indicators(job.model)
         began = time.process_time()
         highs = load(job.model, {} if job.limits.seconds is None else {"time_limit": job.limits.seconds})
         highs.presolve()

@@ -40,7 +40,7 @@ class RoughDive(Backend):
     refused_limits = ("nodes", "stall_nodes")
 
     def __call__(self, job: Job) -> Outcome:
-        refuse_indicators(job.model, "rough_dive")
+        refuse_indicators(job.model)
         began = time.process_time()
         first = reduce(job.model, Restriction())
         if first is None:

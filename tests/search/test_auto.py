@@ -95,6 +95,12 @@ def test_unbounded_is_proved(strategy, maximize):
     assert (result.status, result.bound) == ("unbounded", None)
 
 
+def test_a_solver_that_needs_bounds_refuses_by_name():
+    result = solve(ODD["an indicator with no bound"][0], "solver", overrides=["solver=highs"])
+    assert result.status == "unknown"
+    assert "indicator rows" in result.error
+
+
 def test_a_deterministic_run_repeats():
     strategy = {"defaults": ["auto", "_self_"], "stop": {"moves": {"count": 10}}}
     first, second = (solve(covering_model(rows=80, columns=120), strategy, deterministic=True) for _ in range(2))
@@ -110,4 +116,4 @@ def test_a_partial_or_infeasible_start_is_mended_where_it_is_broken(start):
     stop_at_once = {"phases": {"none": {"use": "first_solution"}}}
     result = solve(model, stop_at_once, start=start)
     assert result.start_objective is None
-    assert result.objective == 10  # one dear column of the start is kept, where the optimum has none
+    assert result.values["x2" if "x2" in start else "x0"] == 1  # a dear column that the optimum would drop

@@ -2,20 +2,25 @@
 
 import math
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from lnsflow.model.model import Model
 from lnsflow.model.solution import Solution
-from lnsflow.solvers.protocol import Limits, Outcome, Status
+from lnsflow.solvers.highs import Highs
+from lnsflow.solvers.lp import LinearProgram
+from lnsflow.solvers.protocol import Job, Limits, Outcome, Status
 from lnsflow.stages import acceptance, pools, stopping
-from lnsflow.stages.diversification.simple import Enlarge
+from lnsflow.stages.diversification.reduced_costs import ReducedCostFixing
+from lnsflow.stages.diversification.simple import Chain, Drift, Enlarge
 from lnsflow.stages.plan import Arm, Attempt, Plan
 from lnsflow.stages.selection.gain_rate import GainRate
 from lnsflow.stages.selection.simple import FairTime, InTurn
 from lnsflow.stages.sizes.adaptive import Adaptive
 from lnsflow.stages.state import State
+from tests.tiny import covering_model
 
 MODEL = Model.build(np.ones(4), upper=1, integer=[1, 1, 1, 0])
 
@@ -31,7 +36,7 @@ def state(**fields):
 def attempt(arm, seconds=0.1, gain=0.0, finished=True):
     plan = Plan(arm, None, (), 0.1, Limits(seconds=1.0), math.inf)
     arm.seconds += seconds
-    return Attempt(plan, Outcome(Status.NOTHING, finished=finished), gain=gain, seconds=seconds)
+    return Attempt(plan, Outcome(Status.NOTHING, seconds=seconds, finished=finished), gain=gain, seconds=seconds)
 
 
 def test_thresholds():
@@ -99,6 +104,29 @@ def test_enlarge_follows_the_stall():
         enlarge.observe(attempt(plan.arm, gain=gain), state())
     enlarge(plan, state(), None)
     assert (plan.size, plan.limits.seconds) == (0.4, 9)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_reduced_cost_fixing_keeps_the_optimum(seed):
+    model = covering_model(seed, rows=30, columns=60)
+    optimum = Highs()(Job(model)).solutions[0]
+    near = Highs()(Job(replace(model, upper=1.0 * (np.arange(60) != optimum.argmax())))).solutions or [optimum]
+    best, lp = Solution(near[0], model.objective(near[0])), LinearProgram(model).solve()
+    plan = attempt(Arm("move", "solver", None)).plan
+    ReducedCostFixing(at_least=0)(plan, State(model, 1.0, best=best, root_relaxation=lp), None)
+    assert plan.extra_is_exact
+    assert plan.extra.columns.size
+    assert plan.extra.lower == pytest.approx(optimum[plan.extra.columns])
+
+
+def test_drift_withholds_the_hint_only_in_a_stall():
+    def hints(stalled):
+        drift, rng = Drift(after=3, chance=1), np.random.default_rng(0)
+        plan = replace(attempt(Arm("move", "solver", None, pooled=True)).plan, hint=np.zeros(4))
+        Chain({"drift": drift})(plan, state(stalled_moves=stalled), rng)
+        return plan.hint is not None
+
+    assert (hints(2), hints(3)) == (True, False)
 
 
 def test_in_turn_repeats_and_skips():

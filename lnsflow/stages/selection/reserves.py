@@ -11,6 +11,7 @@ from lnsflow.stages.state import State
 _LEAST_DEBT = 0.05
 """The seconds that a move must be owed to go first. So moves with small shares start late."""
 _MOST_DEBT = 2.0
+_FEW_NONZEROS = 10_000
 _FEW_INTEGERS = 100
 """With no more than these, the whole model is no larger than a useful neighborhood."""
 
@@ -53,7 +54,8 @@ class Reserves:
             return share
         gap = relative_gap(state.best.objective, state.bound)
         share = max(share, arm.stalled_share * self._stall(40) * min(1.0, gap / 0.3))
-        likely = gap < 0.015 or state.model.integers.size <= _FEW_INTEGERS
+        small = state.model.matrix.nnz <= _FEW_NONZEROS
+        likely = gap < (0.08 if small else 0.015) or state.model.integers.size <= _FEW_INTEGERS
         if arm.seconds < self._trial * (6 if likely else 1) or _closes_in_time(account, state.best.objective, state):
             share = max(share, arm.proof_share * self._stall(6 if likely else 12 if gap < 0.1 else 30))
         return share

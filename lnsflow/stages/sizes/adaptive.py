@@ -37,8 +37,9 @@ class Adaptive(Checked):
     def observe(self, attempt: Attempt, state: State) -> None:
         plan, arm = attempt.plan, attempt.plan.arm
         if attempt.outcome.finished:
-            ease = math.log((plan.limits.seconds or attempt.seconds) / max(attempt.seconds, 1e-3) + 1e-9)
-            direction = min(1.5, max(0.2, 0.6 * ease)) if plan.limits.seconds else 1.0
+            spent = attempt.seconds if plan.limits.deterministic else attempt.outcome.seconds
+            ease = math.log((plan.limits.seconds or 1.0) / max(spent, 1e-3))
+            direction = min(1.5, max(0.2, 0.55 * ease)) if plan.limits.seconds else 1.0
         else:
             direction = -0.3 if attempt.gain else -1.0
         step = direction * self.rate * max(1 / 3, (1 + self._calls) ** -0.4)
