@@ -56,7 +56,11 @@ phases:
         after: 0.5
         weight: 0.01
         cutoff: none
-        solver: {use: first_able, parts: {highs: {heuristics: false}, scip: {}}}
+        solver:
+          use: first_able
+          parts:
+            highs: {heuristics: false, parameters: {presolve_rule_off: 98304}}  # no probing, which can take seconds
+            scip: {}
       local_search: {weight: 2, solver: {use: local_search, seconds: 0.1}}
 
       # Around the nonzero variables.

@@ -64,7 +64,10 @@ class Ledger:
 
     def offer(self, values: Floats, source: str) -> Solution | Violation:
         """Check a point, and if it is a solution, keep it as the best or in the pool where it earns that."""
-        solution, state = admit(self.formulation, values, source), self.state
+        state = self.state
+        if state.best is not None and np.array_equal(values, state.best.values):
+            return state.best  # most sub-MIPs return their hint
+        solution = admit(self.formulation, values, source)
         if isinstance(solution, Violation):
             return solution
         if state.best is None or solution.objective < state.best.objective - 1e-3 * tolerance(solution.objective):

@@ -36,7 +36,7 @@ class Move(Checked):
     weight: float = param(1.0, "How promising the move is before anything is known", above=0)
     share: float = param(0.0, "The share of the time that `gain_rate` reserves for it", at_least=0, at_most=1)
     stalled_share: float = param(0.0, "Its share while the search stalls far from the bound", at_least=0, at_most=1)
-    proof_share: float = param(0.0, "Its share while the search stalls and a proof is in reach", at_least=0, at_most=1)
+    proof_share: float = param(0.0, "Its share while a proof is in reach and gains are few", at_least=0, at_most=1)
     slice: float | None = param(None, "Pause the solver after these seconds; the next call resumes it", above=0)
 
 

@@ -57,7 +57,8 @@ class Reserves:
         small = state.model.matrix.nnz <= _FEW_NONZEROS
         likely = gap < (0.08 if small else 0.015) or state.model.integers.size <= _FEW_INTEGERS
         if arm.seconds < self._trial * (6 if likely else 1) or _closes_in_time(account, state.best.objective, state):
-            share = max(share, arm.proof_share * self._stall(6 if likely else 12 if gap < 0.1 else 30))
+            urge = max(self._stall(6 if likely else 12 if gap < 0.1 else 30), 1 - gap / 0.015)
+            share = max(share, arm.proof_share * urge)
         return share
 
     def _stall(self, moves: int) -> float:
