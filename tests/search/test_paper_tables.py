@@ -86,7 +86,7 @@ def test_local_branching_follows_figure_5(play, script, rows, strong):
     if strong:
         assert task.limits.seconds > 900
     else:
-        assert (task.cutoff, task.limits.seconds) == (SIZE - rows[0][0] - 0.5, 30)
+        assert (task.cutoff, task.limits.seconds) == (SIZE - rows[0][0] - 0.5, 50)
 
 
 def test_local_branching_refines_each_solution_that_was_not_proved(play):
@@ -102,7 +102,7 @@ def test_the_limit_on_diversifications_leads_to_a_final_solve_that_proves(play):
     limit = "strategy.phases.branch.stop.diversifications.at_most=1"
     script = ["infeasible", "infeasible", "found 15", "nothing", "nothing", "infeasible"]
     final = play("local_branching", script, limit)[-1]
-    assert rows_of(final) == [(50, 21, ANY), (50, 31, ANY), (15, 1, ANY)]
+    assert rows_of(final) == [(50, 21, ANY), (50, 31, ANY)]
     assert (final.cutoff, final.limits.solutions) == (SIZE - 50.5, None)
     assert play.result.status == "optimal"
 
@@ -112,7 +112,13 @@ def test_an_unproved_tabu_row_and_what_was_proved_under_it_stay_out_of_the_final
     script = ["infeasible", "optimal 60", "found 70", "nothing", "found 80", "infeasible", "infeasible", "infeasible"]
     *_, last_ball, final = play("local_branching", script, limit, model=MIXED)
     assert rows_of(last_ball)[1:] == [(50, 21, ANY), (60, 1, ANY), (70, 1, ANY), (80, 21, ANY)]
-    assert rows_of(final) == [(50, 21, ANY), (60, 1, ANY)]
+    assert rows_of(final) == [(50, 21, ANY)]
+
+
+def test_a_row_reversed_under_a_refined_tabu_row_reaches_the_final_solve(play):
+    limit = "strategy.phases.branch.stop.diversifications.at_most=0"
+    script = ["infeasible", "found 60", "infeasible", "infeasible", "nothing"]
+    assert rows_of(play("local_branching", script, limit, model=MIXED)[-1]) == [(60, 21, ANY)]
 
 
 def test_a_ball_that_holds_everything_proves_nothing_under_an_unproved_row(play):

@@ -31,8 +31,9 @@ def _is_settled(attempt: Attempt, state: State) -> bool:
 
 @dataclass
 class _Rows:
-    """The reversed and tabu rows. A row is exact if what it cuts off is proved no better than the best solution. Only
-    those are left for `proved_rows`, and a proof under any other is no proof for the model.
+    """The reversed and tabu rows. A row is exact if what it cuts off is proved no better than the best solution; a
+    proof under any other is no proof for the model. `proved_rows` gets only the exact reversed rows: a tabu row is as
+    dense, and cuts off next to nothing.
     """
 
     all: Restriction = field(default_factory=Restriction)
@@ -52,18 +53,19 @@ class _Rows:
     def reverse(self, attempt: Attempt, ball: LocalBranching, state: State) -> None:
         plan, settled = attempt.plan, _is_settled(attempt, state)
         distance = ball.distance(state.model, plan.references[0].values)
-        self._add(distance.beyond(ball.radius(state.model, plan.size)), settled, state)
-        if settled:  # whatever lies at distance 0 from a point of the ball lies in the ball
+        row = distance.beyond(ball.radius(state.model, plan.size))
+        self._add(row, settled)
+        if settled:
+            state.shared[_PROVED] = state.shared.get(_PROVED, Restriction()) & row
+            # Whatever lies at distance 0 from a point of the ball lies in the ball.
             self.certify(attempt.solution or plan.references[0], ball)
 
     def forbid(self, center: Solution, ball: LocalBranching, state: State) -> None:
-        self._add(ball.distance(state.model, center.values).beyond(0), self.is_refined(center, ball, state), state)
+        self._add(ball.distance(state.model, center.values).beyond(0), self.is_refined(center, ball, state))
 
-    def _add(self, row: Restriction, exact: bool, state: State) -> None:
+    def _add(self, row: Restriction, exact: bool) -> None:
         self.all &= row
         self.exact &= exact
-        if exact:
-            state.shared[_PROVED] = state.shared.get(_PROVED, Restriction()) & row
 
 
 @dataclass
