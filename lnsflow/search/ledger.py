@@ -70,7 +70,8 @@ class Ledger:
         solution = admit(self.formulation, values, source)
         if isinstance(solution, Violation):
             return solution
-        if state.best is None or solution.objective < state.best.objective - 1e-3 * tolerance(solution.objective):
+        noise = min(0.02 * tolerance(solution.objective), 0.5 * state.step or np.inf)
+        if state.best is None or solution.objective < state.best.objective - noise:
             self._improve(solution)
         with blame(self._pool):
             members = tuple(self._pool(state.pool, solution, state))

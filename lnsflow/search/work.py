@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from lnsflow.errors import describe_stage
-from lnsflow.model.check import find_violation, snap
+from lnsflow.model.check import find_violation, row_excess, snap
 from lnsflow.model.extension import cutoff_row
 from lnsflow.model.model import Floats, Model
 from lnsflow.model.reduction import SubMip, reduce
@@ -17,6 +17,7 @@ from lnsflow.solvers.answers import UnsupportedError, conclude
 from lnsflow.solvers.lp import complete, has_improving_ray
 from lnsflow.solvers.protocol import Channel, Job, Outcome, Status
 
+_CHEAP_LP = 10_000
 UNSUPPORTED = "unsupported: "
 """Begins the error of a task that would fail in the same way again."""
 
@@ -117,17 +118,17 @@ def _translate(model: Model, task: Task, sub: SubMip, outcome: Outcome) -> Outco
 def _make_feasible(model: Model, task: Task, point: Floats) -> Floats | None:
     """An LP mends rows that held only within tolerances, and lowers the cost that another objective ignored."""
     snapped = snap(model, point)
-    feasible = snapped if find_violation(model, snapped) is None else None
-    if model.integer.all() or (feasible is not None and task.restriction.keeps_objective):
-        return feasible
-    completed = complete(model, point, None if task.limits.deterministic else 5.0) if np.isfinite(point).all() else None
-    if (
-        completed is None
-        and feasible is None
-        and find_violation(model, exact := np.where(model.integer, snapped, point)) is None
-    ):
-        return exact
-    return feasible if completed is None else completed
+    candidates = [snapped, np.where(model.integer, snapped, point)]
+    doubtful = not task.restriction.keeps_objective or _leans_on_tolerance(model, snapped)
+    if not model.integer.all() and np.isfinite(point).all() and (doubtful or find_violation(model, snapped)):
+        completed = complete(model, point, None if task.limits.deterministic else 5.0)
+        candidates = candidates if completed is None else [completed]
+    return next((each for each in candidates if find_violation(model, each) is None), None)
+
+
+def _leans_on_tolerance(model: Model, point: Floats) -> bool:
+    """Such a point can beat the true optimum in its last digits. That is worth an LP only where one is cheap."""
+    return model.matrix.nnz <= _CHEAP_LP and row_excess(model, point).max(initial=0.0) > 1e-9
 
 
 def _expand(sub: SubMip, relaxation: Relaxation) -> Relaxation:
@@ -142,6 +143,9 @@ class _Translator(Channel):
         self._sub, self._link, self._keeps_objective = sub, link, keeps_objective
 
     def solution(self, values: Floats) -> None:
+        model = self._sub.model
+        if not model.integer.all() and _leans_on_tolerance(model, snap(model, values)):
+            values = values if (completed := complete(model, values)) is None else completed
         self._link.send(Found(self._sub.expand(values)))
 
     def bound(self, value: float) -> None:

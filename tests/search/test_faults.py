@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 import pytest
 
+from lnsflow.model.model import Model
 from lnsflow.search.strategy import Move
 from lnsflow.solvers.highs import Highs
 from lnsflow.solvers.protocol import Backend, Outcome, Status
@@ -34,6 +35,8 @@ class Broken(Backend):
             np.ones(1 << 37)
         if self.how == "false bound":
             return Outcome(Status.NOTHING, bound=job.model.objective(job.hint) - 1)
+        if self.how == "sloppy":
+            return Outcome(Status.FOUND, (np.array([1.0, 1 - 9e-7]),))
         if self.how == "nonsense":
             return "solved"
         return Outcome(Status.OPTIMAL, (np.zeros(job.model.columns),), 0.0)
@@ -79,6 +82,12 @@ class Telling(Backend):
         with open(self.path, "w") as file:
             file.write(str(os.getpid()))
         time.sleep(600)
+
+
+def test_a_solution_gains_nothing_from_the_tolerance():
+    model = Model.build([0, 1000], [[-1, 1]], row_lower=0, upper=[1, 2], integer=[1, 0])
+    result, _ = run_strategy(model, one_phase({"sloppy": Move(solver=Broken(how="sloppy"))}, 1))
+    assert result.objective == 1000
 
 
 def test_a_bound_that_a_solution_refutes_is_dropped():
