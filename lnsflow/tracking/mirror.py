@@ -8,6 +8,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from mlflow.entities import Dataset, DatasetInput, Metric, Param, Run, RunTag
+from mlflow.exceptions import MlflowException
 
 from lnsflow.errors import InputError
 from lnsflow.tracking import files
@@ -104,7 +105,10 @@ class Mirror:
         if fingerprint := entry.tags.get("fingerprint"):
             source = json.dumps({"uri": entry.params.get("model_path", "")})
             dataset = Dataset(entry.params["model"][:500], fingerprint[:8], "local", source)
-            self._client.log_inputs(run_id, [DatasetInput(dataset)])
+            try:
+                self._client.log_inputs(run_id, [DatasetInput(dataset)])
+            except MlflowException:  # another run has just added the same dataset, which the store now knows
+                self._client.log_inputs(run_id, [DatasetInput(dataset)])
 
     def _upload(self, run_id: str, folder: Path, artifacts: list[Path]) -> None:
         for path in artifacts:
