@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from scipy import optimize
 
+import lnsflow
 from lnsflow.errors import InputError
 from lnsflow.formats.libraries import import_model
 from lnsflow.formats.models import read_model
@@ -183,20 +183,11 @@ def test_reference_models(case, warnings):
             read_model(path, warnings.append)
         assert case["expect"].removeprefix("error:") in str(error.value).removeprefix(str(path))
         return
-    model = read_model(path, warnings.append)
-    if model.ordered_sets or len(model.indicators):
-        pytest.skip("SciPy's milp cannot solve this model")
-    kinds = model.integer + 2 * np.isin(np.arange(model.columns), model.semicontinuous)
-    result = optimize.milp(
-        -model.cost if model.maximize else model.cost,
-        integrality=kinds,
-        bounds=(model.lower, model.upper),
-        constraints=(model.matrix, model.row_lower, model.row_upper),
-    )
+    result = lnsflow.solve(path, workers=1)
     if case["expect"] in ("infeasible", "unbounded"):
-        assert case["expect"] in result.message
+        assert result.status == case["expect"]
     else:
-        assert model.objective(result.x) == pytest.approx(float(case["expect"]))
+        assert (result.status, result.objective) == ("optimal", pytest.approx(float(case["expect"])))
 
 
 @pytest.mark.parametrize("case", cases("starts.tsv"))
