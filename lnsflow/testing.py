@@ -133,7 +133,8 @@ def _neighborhood(stage: Any, turn: _Turn) -> bytes | None:
     state, plan = turn.state, turn.attempt.plan
     if not plan.references and getattr(stage, "needs_reference", True):
         return None
-    answer = stage(Context(state.model, plan.references, plan.size, turn.rng, state.relaxation, state.root_relaxation))
+    relaxations = state.relaxation, state.root_relaxation, state.sub_relaxation or state.relaxation
+    answer = stage(Context(state.model, plan.references, plan.size, turn.rng, *relaxations))
     _require(isinstance(answer, Restriction | None), f"it returned {answer!r:.60}, not a Restriction or None")
     return answer and _digest(answer, state.model)
 

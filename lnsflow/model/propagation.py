@@ -51,14 +51,18 @@ class Propagator:
         infinite = np.isinf(least)
         least[infinite] = 0.0
         infinities = np.bincount(rows[infinite], minlength=count)
-        slack = self._sides - np.bincount(rows, least, count) + _ROUNDOFF * np.bincount(rows, np.abs(least), count)
-        if ((slack < -self._allowance) & (infinities == 0)).any():
+        slack = self._sides - np.bincount(rows, least, count)
+        error = _ROUNDOFF * np.bincount(rows, np.abs(least), count)
+        if ((slack + error < -self._allowance) & (infinities == 0)).any():
             return None
         slack = np.where(infinities == 0, np.maximum(slack, 0.0), slack)
         reach = np.abs(self._coefficients) * (upper - lower)[self._columns]
         binding = np.flatnonzero((reach > slack[rows]) & (infinities[rows] == infinite))
         coefficients, columns = self._coefficients[binding], self._columns[binding]
-        limits = (slack[rows[binding]] + least[binding]) / coefficients
+        # A continuous column may end on its bound, so a harmless error is not added to it as visible digits.
+        margins = error[rows[binding]] / np.abs(coefficients)
+        margins = np.where(self._integer[columns] | (margins > _SAME), margins, 0.0)
+        limits = (slack[rows[binding]] + least[binding]) / coefficients + np.sign(coefficients) * margins
         implied_lower, implied_upper = lower.copy(), upper.copy()
         usable = np.abs(limits) < _LARGEST_BOUND
         above, below = usable & (coefficients > 0), usable & (coefficients < 0)
