@@ -14,8 +14,9 @@ def load(model: Model, options: Mapping[str, Any], *, relaxed: bool = False) -> 
     import highspy
 
     highs = highspy._core._Highs()
+    threads = max(1, highs.getThreadSchedulerNumThreads())  # HiGHS refuses to run with another count than its last
     # The defaults for tiny and huge coefficients would drop the first silently and refuse the second.
-    defaults = {"output_flag": False, "threads": 1, "small_matrix_value": 1e-12, "large_matrix_value": 1e20}
+    defaults = {"output_flag": False, "threads": threads, "small_matrix_value": 1e-12, "large_matrix_value": 1e20}
     set_options(highs, defaults | dict(options))
     row_lower, row_upper = model.row_lower.copy(), model.row_upper.copy()
     row_lower[model.indicators.rows], row_upper[model.indicators.rows] = -np.inf, np.inf

@@ -69,8 +69,8 @@ def _scaled(model: Model) -> tuple[Floats, Floats, sparse.csr_array]:
     row_scale, column_scale = np.ones(model.rows), np.ones(model.columns)
     for _ in range(2):
         size = np.abs(data)
-        by_row, by_column = np.bincount(rows, size, model.rows), np.bincount(columns, size, model.columns)
-        by_row, by_column = (np.where(sums > 0, sums, 1.0) ** -0.5 for sums in (by_row, by_column))
+        totals = np.bincount(rows, size, model.rows), np.bincount(columns, size, model.columns)
+        by_row, by_column = (np.where(sums > 0, sums, 1.0) ** -0.5 for sums in totals)
         data = data * by_row[rows] * by_column[columns]
         row_scale, column_scale = row_scale * by_row, column_scale * by_column
     return row_scale, column_scale, sparse.csr_array((data, columns, model.matrix.indptr), shape=model.matrix.shape)

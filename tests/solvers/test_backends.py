@@ -1,6 +1,8 @@
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
+import highspy
 import numpy as np
 import pytest
 
@@ -147,6 +149,18 @@ def test_stopping_at_a_users_gap_is_no_proof(solver, parameters):
 def test_what_cannot_be_honoured_is_refused(make):
     with pytest.raises(InputError):
         make()
+
+
+def test_highs_runs_in_a_thread_whose_pool_the_caller_has_sized():
+    def after_the_callers_own_solve():
+        highs = highspy.Highs()
+        highs.setOptionValue("output_flag", False)
+        highs.setOptionValue("threads", 2)
+        highs.run()
+        return LinearProgram(covering_model()).solve()
+
+    with ThreadPoolExecutor(1) as thread:
+        assert thread.submit(after_the_callers_own_solve).result() is not None
 
 
 def test_the_lp_gives_reduced_costs_and_starts_warm():
