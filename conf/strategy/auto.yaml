@@ -7,27 +7,27 @@ phases:
   start:
     stop: {feasible: {}}
     select: fair_time
-    unit_size: 120000
+    unit_size: 40000
     diversify: {use: enlarge, every: 6, size: 1.0, seconds: 1.4, steps: 12, relief: 0.5}
     moves:
-      jump: {slice: 0.3, solver: &jump {use: local_search, after_first: 0.08, time_share: 0.2}}
-      presolved_jump: {slice: 0.4, weight: 1.5, solver: {use: presolved, solver: *jump}}
-      dive: {slice: 0.3, weight: 2, solver: {use: dive}}
-      rough_dive: {slice: 0.3, solver: {use: rough_dive}}
-      full_cp_sat: {slice: 0.5, weight: 1.5, solver: &cp_sat {use: cp_sat, threads: 2}}
-      full_scip: {slice: 0.5, solver: {use: scip, lean: true, parameters: {separating/maxroundsroot: 0}}}
-      full: {slice: 0.4, solver: {use: highs}}
+      jump: {slice: 0.14, solver: &jump {use: local_search, after_first: 0.08, time_share: 0.2}}
+      presolved_jump: {slice: 0.14, weight: 1.5, solver: {use: presolved, solver: *jump}}
+      dive: {slice: 0.1, weight: 2, solver: {use: dive}}
+      rough_dive: {slice: 0.1, solver: {use: rough_dive}}
+      full_cp_sat: {slice: 0.2, weight: 1.5, solver: &cp_sat {use: cp_sat, threads: 2}}
+      full_scip: {slice: 0.17, solver: {use: scip, lean: true, parameters: {separating/maxroundsroot: 0}}}
+      full: {slice: 0.14, solver: {use: highs}}
       repair:
         weight: 3
         reference: closest
         neighborhood: repair
         size: {use: adaptive, start: 0.1, sharing: 0}
-        solver: {use: highs, seconds: 0.2, lean: true}
+        solver: {use: highs, seconds: 0.13, lean: true}
       rens:
         weight: 0.5
         neighborhood: lp_rounding
         size: {use: adaptive, start: 0.02, sharing: 0}
-        solver: {use: scip, seconds: 0.3, lean: true}
+        solver: {use: scip, seconds: 0.2, lean: true}
 
   improve:
     select: gain_rate

@@ -56,8 +56,9 @@ class Reserves:
         share = max(share, arm.stalled_share * self._stall(40) * min(1.0, gap / 0.3))
         small = state.model.matrix.nnz <= _FEW_NONZEROS
         likely = gap < (0.08 if small else 0.015) or state.model.integers.size <= _FEW_INTEGERS
-        if arm.seconds < self._trial * (6 if likely else 1) or _closes_in_time(account, state.best.objective, state):
-            urge = max(self._stall(6 if likely else 12 if gap < 0.1 else 30), 1 - gap / 0.015)
+        trial = self._trial * (6 if likely else 2.5 if small else 1)
+        if arm.seconds < trial or _closes_in_time(account, state.best.objective, state):
+            urge = max(self._stall(6 if likely else 10 if small or gap < 0.1 else 30), 1 - gap / 0.015)
             share = max(share, arm.proof_share * urge)
         return share
 
