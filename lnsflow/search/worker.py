@@ -92,6 +92,9 @@ def serve(model: Model, connection: socket.socket, board: Board, parent: int) ->
 def _detach(connection: socket.socket, parent: int) -> None:
     gc.freeze()  # collecting the parent's objects would copy their pages, and close descriptors now reused
     gc.enable()
+    # When a shell leaves, the kernel hangs up on each of its process groups that has a stopped member.
+    os.setpgid(0, 0)
+    signal.signal(signal.SIGHUP, signal.SIG_DFL)
     signal.set_wakeup_fd(-1)
     for number in (signal.SIGINT, signal.SIGTERM):  # the coordinator decides when workers end
         signal.signal(number, signal.SIG_IGN)

@@ -84,6 +84,17 @@ class Telling(Backend):
         time.sleep(600)
 
 
+class Grouping(Backend):
+    def __call__(self, job):
+        return Outcome(Status.NOTHING, error=f"group {os.getpgrp()}.")
+
+
+def test_workers_leave_the_process_group_so_that_a_paused_one_brings_no_hangup():
+    _, log = run_strategy(MODEL, one_phase({"ask": Move(solver=Grouping())}, 1))
+    assert "group " in log.warnings[0]
+    assert f"group {os.getpgrp()}." not in log.warnings[0]
+
+
 def test_a_solution_gains_nothing_from_the_tolerance():
     model = Model.build([0, 1000], [[-1, 1]], row_lower=0, upper=[1, 2], integer=[1, 0])
     result, _ = run_strategy(model, one_phase({"sloppy": Move(solver=Broken(how="sloppy"))}, 1))
