@@ -1,10 +1,9 @@
 """`lnsflow check MODEL SOLUTION`."""
 
 import argparse
-import sys
 from collections.abc import Sequence
 
-from lnsflow.cli.text import number, say
+from lnsflow.cli.text import number, say, warn
 
 
 def main(argv: Sequence[str]) -> int:
@@ -23,12 +22,8 @@ def main(argv: Sequence[str]) -> int:
     from lnsflow.formats.starts import read_start
     from lnsflow.model.check import find_violation
 
-    model = read_model(arguments.model, _warn)
-    values = np.nan_to_num(read_start(arguments.solution, model, _warn))
+    model = read_model(arguments.model, warn)
+    values = np.nan_to_num(read_start(arguments.solution, model, warn))
     violation = find_violation(model, values)
     say(f"infeasible: {violation}" if violation else f"feasible: objective {number(model.objective(values))}")
     return 1 if violation else 0
-
-
-def _warn(message: str) -> None:
-    say(f"lnsflow: warning: {message}", sys.stderr)

@@ -2,12 +2,11 @@
 
 import math
 import os
-import sys
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from lnsflow.cli.text import number, say, table, write
+from lnsflow.cli.text import number, say, shortest, table, warn, write
 from lnsflow.model.model import Model
 from lnsflow.model.solution import relative_gap
 from lnsflow.run import RunListener
@@ -36,7 +35,7 @@ class Display(RunListener):
         sizes = f"{model.columns:,} variables ({model.integer.sum():,} integer), {model.rows:,} rows"
         say(f"{model.name}: {sense}, {sizes}, {model.matrix.nnz:,} nonzeros")
         settings = f"time_limit={config['time_limit']:g} workers={config['workers']} seed={config['seed']}"
-        say(f"strategy={config['strategy']['name']} {settings} output={_shortest(folder)}")
+        say(f"strategy={config['strategy']['name']} {settings} output={shortest(folder)}")
         say()
         say(_ROW.format("seconds", "objective", "bound", "gap", "found by"))
 
@@ -54,7 +53,7 @@ class Display(RunListener):
 
     def warned(self, message: str) -> None:
         self._erase()
-        say(f"lnsflow: warning: {message}", sys.stderr)
+        warn(message)
 
     def ticked(self, seconds: float) -> None:
         if self._live and seconds >= self._drawn_at + _REDRAW_EVERY:
@@ -67,7 +66,7 @@ class Display(RunListener):
         for line in ["", *closing_table(result), "", verdict(result)] if result.moves else ["", verdict(result)]:
             say(line)
         if folder is not None:
-            say(f"files: {_shortest(folder)}")
+            say(f"files: {shortest(folder)}")
 
     def _row(self, seconds: float, note: str) -> str:
         gap = None if self._objective is None or self._bound is None else relative_gap(self._objective, self._bound)
@@ -103,10 +102,6 @@ def verdict(result: Result) -> str:
 
 def _percent(gap: float | None) -> str:
     return "-" if gap is None else f"{gap:.2%}"
-
-
-def _shortest(folder: Path | None) -> Path | None:
-    return folder.relative_to(Path.cwd()) if folder and folder.is_relative_to(Path.cwd()) else folder
 
 
 def _width() -> int:

@@ -2,11 +2,10 @@
 
 import argparse
 import os
-import sys
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from lnsflow.cli.text import say, table
+from lnsflow.cli.text import say, table, warn
 from lnsflow.config.catalogue import Item, Section, catalogue
 from lnsflow.config.node import suggest
 from lnsflow.config.registry import Registry
@@ -27,7 +26,7 @@ def main(argv: Sequence[str]) -> int:
     for line in markdown(sections) if arguments.markdown else _plain(sections):
         say(line)
     for problem in registry.problems:
-        say(f"lnsflow: warning: {problem}", sys.stderr)
+        warn(problem)
     return 0
 
 

@@ -1,17 +1,14 @@
 """The `lnsflow` command. It imports nothing heavy until it knows what is asked."""
 
-import gc
 import importlib
-import io
-import os
 import sys
 import time
 from collections.abc import Sequence
 
+from lnsflow.cli.startup import own_process
 from lnsflow.cli.text import say
 from lnsflow.errors import InputError
 
-LONGEST_LAUNCH = 2.0
 COMMANDS = {"list": "listing", "check": "check", "report": "report", "sync": "sync", "tune": "tune"}
 
 HELP = """\
@@ -90,26 +87,7 @@ def _dispatch(argv: list[str], began: float) -> int:
     return importlib.import_module("lnsflow.cli.solve").main(argv, began)
 
 
-def process_age() -> float:
-    """Seconds since this process began."""
-    try:
-        with open("/proc/self/stat", "rb") as file:
-            ticks = int(file.read().rpartition(b")")[2].split()[19])
-        age = time.clock_gettime(time.CLOCK_BOOTTIME) - ticks / os.sysconf("SC_CLK_TCK")
-    except (OSError, ValueError, IndexError, AttributeError):
-        age = time.process_time()
-    # A script that works for an hour and then calls `exec lnsflow` hands over its start time too.
-    return age if 0 <= age <= LONGEST_LAUNCH else 0.0
-
-
 def console_script() -> None:
-    """`main` for a process of its own, which it may therefore set up as it likes."""
-    for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
-        os.environ[variable] = "1"  # `workers` counts all cores, and forking needs a process with one thread
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
-    gc.set_threshold(100_000)  # imports make many objects and no garbage
-    code = main(sys.argv[1:], time.monotonic() - process_age())
-    gc.freeze()  # or the interpreter's exit walks them all
+    with own_process() as began:
+        code = main(sys.argv[1:], began)
     sys.exit(code)

@@ -11,7 +11,7 @@ from pathlib import Path
 from lnsflow.cli.interrupts import Interrupts
 from lnsflow.cli.progress import SweepProgress
 from lnsflow.cli.solve import split_flags
-from lnsflow.cli.text import say
+from lnsflow.cli.text import say, shortest
 from lnsflow.config.options import available_cores
 from lnsflow.errors import InputError
 from lnsflow.sweep.jobs import Job, short_key
@@ -66,5 +66,4 @@ def _conclude(jobs: Sequence[Job], folder: Path) -> None:
         say(f"failed: {'  '.join(failed)}")
     if not all(job.outcome and job.outcome.complete for job in jobs):
         say("the same command runs what is missing")
-    shown = folder.relative_to(Path.cwd()) if folder.is_relative_to(Path.cwd()) else folder
-    say(f"to compare: lnsflow report {shlex.quote(str(shown))}")
+    say(f"to compare: lnsflow report {shlex.quote(str(shortest(folder)))}")

@@ -1,7 +1,6 @@
 """What a sweep shows: a line for each job that ends and, on a terminal, a bar."""
 
 import os
-import sys
 import time
 from collections.abc import Sequence
 
@@ -9,7 +8,7 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
 from rich.table import Column
 
-from lnsflow.cli.text import number, say
+from lnsflow.cli.text import number, say, warn
 from lnsflow.sweep.jobs import Job
 from lnsflow.text import printable
 
@@ -93,7 +92,7 @@ class SweepProgress:
 
     def warned(self, message: str) -> None:
         self.close()
-        say(f"lnsflow: warning: {message}", sys.stderr)
+        warn(message)
 
     def say(self, line: str = "") -> None:
         self.close()

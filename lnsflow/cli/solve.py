@@ -1,13 +1,19 @@
 """`lnsflow MODEL key=value...`: one run."""
 
+from __future__ import annotations
+
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
 from lnsflow.cli.interrupts import Interrupts
 from lnsflow.cli.startup import defer_numpy_extras
 from lnsflow.cli.text import say
 from lnsflow.errors import InputError
+
+if TYPE_CHECKING:
+    from lnsflow.search.result import Result
 
 _FLAGS = {"-cd": "--config-dir", "-cp": "--config-path", "-cn": "--config-name", "-c": "--cfg"}
 
@@ -15,9 +21,7 @@ _FLAGS = {"-cd": "--config-dir", "-cp": "--config-path", "-cn": "--config-name",
 def main(argv: Sequence[str], began: float) -> int:
     with Interrupts() as interrupts:
         defer_numpy_extras()
-        from lnsflow.cli.display import Display
         from lnsflow.config.compose import compose_config
-        from lnsflow.run import run
 
         overrides, only_print = split_flags(argv)
         with interrupts.enforced():
@@ -28,15 +32,22 @@ def main(argv: Sequence[str], began: float) -> int:
             for line in yaml_text(config).splitlines():
                 say(line)
             return 0
-        interrupts.deadline = began + config["time_limit"]
-        result = run(
-            config,
-            began=began,
-            listeners=[Display(config, live=sys.stdout is not None and sys.stdout.isatty())],
-            should_stop=interrupts.should_stop,
-            interruptible=interrupts.enforced,
-        )
+        result = run_in_terminal(config, began, interrupts, live=sys.stdout is not None and sys.stdout.isatty())
     return 1 if result.objective is None else 0
+
+
+def run_in_terminal(config: Mapping[str, Any], began: float, interrupts: Interrupts, *, live: bool) -> Result:
+    from lnsflow.cli.display import Display
+    from lnsflow.run import run
+
+    interrupts.deadline = began + config["time_limit"]
+    return run(
+        config,
+        began=began,
+        listeners=[Display(config, live=live)],
+        should_stop=interrupts.should_stop,
+        interruptible=interrupts.enforced,
+    )
 
 
 def split_flags(argv: Sequence[str]) -> tuple[list[str], bool]:

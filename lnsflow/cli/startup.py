@@ -1,9 +1,42 @@
-"""Shortens the time to the first solution, in ways that only suit a process of our own."""
+"""Sets up a process of our own, in ways that would not suit a caller's."""
 
+import gc
 import importlib.util
+import io
+import os
 import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 
+from lnsflow.spawn import ONE_THREAD
+
+LONGEST_LAUNCH = 2.0
 _RARELY_USED = ("testing", "f2py", "polynomial", "fft", "ctypeslib")
+
+
+@contextmanager
+def own_process() -> Iterator[float]:
+    """Gives the `time.monotonic()` at which the process began."""
+    os.environ.update(ONE_THREAD)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    gc.set_threshold(100_000)  # imports make many objects and no garbage
+    yield time.monotonic() - process_age()
+    gc.freeze()  # or the interpreter's exit walks them all
+
+
+def process_age() -> float:
+    """Seconds since this process began."""
+    try:
+        with open("/proc/self/stat", "rb") as file:
+            ticks = int(file.read().rpartition(b")")[2].split()[19])
+        age = time.clock_gettime(time.CLOCK_BOOTTIME) - ticks / os.sysconf("SC_CLK_TCK")
+    except (OSError, ValueError, IndexError, AttributeError):
+        age = time.process_time()
+    # A script that works for an hour and then calls `exec lnsflow` hands over its start time too.
+    return age if 0 <= age <= LONGEST_LAUNCH else 0.0
 
 
 def defer_numpy_extras() -> None:

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
+from lnsflow.cli.text import say
 from lnsflow.errors import InputError
 from lnsflow.tracking.address import public_address
 from lnsflow.tracking.claim import in_use
@@ -34,12 +35,12 @@ def main(argv: Sequence[str]) -> int:
         for kind, text in recording.messages(LONGEST_SILENCE):
             counts[kind] += 1
             if kind in ("failed", "skipped"):
-                print(f"lnsflow: {text}", file=sys.stderr)
+                say(f"lnsflow: {text}", sys.stderr)
     finally:
         recording.leave()
     words = {"known": "there already", "running": "left as still running", "skipped": "unreadable"}
     others = "".join(f", {counts[kind]} {word}" for kind, word in words.items() if counts[kind])
-    print(f"{counts['recorded']} recorded in {public_address()}{others}")
+    say(f"{counts['recorded']} recorded in {public_address()}{others}")
     return 1 if counts["failed"] or counts["skipped"] else 0
 
 

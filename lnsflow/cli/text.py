@@ -4,6 +4,7 @@ import os
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
+from pathlib import Path
 from typing import TextIO
 
 from lnsflow.text import printable
@@ -12,6 +13,10 @@ from lnsflow.text import printable
 def say(line: str = "", stream: TextIO | None = None) -> None:
     """Print one line at once."""
     write(printable(line) + "\n", stream)
+
+
+def warn(message: str) -> None:
+    say(f"lnsflow: warning: {message}", sys.stderr)
 
 
 def write(text: str, stream: TextIO | None = None) -> None:
@@ -35,6 +40,10 @@ def table(rows: Sequence[Sequence[str]], left: int = 1) -> list[str]:
         "  ".join(cell.ljust(widths[k]) if k < left else cell.rjust(widths[k]) for k, cell in enumerate(row)).rstrip()
         for row in cells
     ]
+
+
+def shortest(folder: Path | None) -> Path | None:
+    return folder.relative_to(Path.cwd()) if folder and folder.is_relative_to(Path.cwd()) else folder
 
 
 def number(value: float | None) -> str:
