@@ -19,7 +19,6 @@ from lnsflow.search.launch import Launcher
 from lnsflow.search.ledger import Ledger
 from lnsflow.search.planning import make_plan
 from lnsflow.search.strategy import Phase
-from lnsflow.search.work import UNSUPPORTED
 from lnsflow.solvers.protocol import Outcome, Solver
 from lnsflow.stages.neighborhoods.whole import Whole
 from lnsflow.stages.plan import Arm, Attempt, Plan
@@ -154,7 +153,7 @@ class PhaseRun:
         if accepted and not flight.new_best:
             state.current = solution
         self._ledger.record(self._record_of(flight, outcome))
-        self._count_failure(plan.arm, outcome.error, flight.began)
+        self._count_failure(plan.arm, outcome, flight.began)
         attempt = Attempt(plan, outcome, solution, flight.gain, flight.new_best, accepted, seconds, flight.bound)
         flight.solution, flight.gain, flight.new_best = None, 0.0, False
         if plan.arm.move in self._phase.moves:
@@ -194,15 +193,15 @@ class PhaseRun:
             flight.new_best,
         )
 
-    def _count_failure(self, arm: Arm, error: str | None, began: float) -> None:
-        if error is None:
+    def _count_failure(self, arm: Arm, outcome: Outcome, began: float) -> None:
+        if (error := outcome.error) is None:
             self._failures[arm] = 0
             return
         # Calls that were under way together count once, or a lost machine would turn off sound arms.
         self._failures[arm] += began > self._failed_at.get(arm, -math.inf)
         self._failed_at[arm] = time.monotonic()
-        if error.startswith(UNSUPPORTED) or self._failures[arm] >= _FAILURES_IN_A_ROW:
-            self._retire(arm.move, arm, error.removeprefix(UNSUPPORTED))
+        if outcome.unsupported or self._failures[arm] >= _FAILURES_IN_A_ROW:
+            self._retire(arm.move, arm, error)
         else:
             self._ledger.warn(f"a call of {arm.solver_name} in the move {arm.move!r} failed: {error}")
 

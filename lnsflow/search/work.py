@@ -18,8 +18,7 @@ from lnsflow.solvers.lp import complete, has_improving_ray
 from lnsflow.solvers.protocol import Channel, Job, Outcome, Status
 
 _CHEAP_LP = 10_000
-UNSUPPORTED = "unsupported: "
-"""Begins the error of a task that would fail in the same way again."""
+_LP_SECONDS = 5.0
 
 
 class Link:
@@ -41,7 +40,7 @@ def perform(model: Model, task: Task, link: Link) -> Outcome:
     try:
         return _solve(model, task, link)
     except UnsupportedError as error:
-        return Outcome(Status.NOTHING, error=f"{UNSUPPORTED}{error}")
+        return Outcome(Status.NOTHING, error=str(error), unsupported=True)
     except (Exception, SystemExit) as error:
         return Outcome(Status.NOTHING, error=f"{describe_stage(task.solver)} raised {type(error).__name__}: {error}")
 
@@ -58,7 +57,7 @@ def _solve(model: Model, task: Task, link: Link) -> Outcome:
     hint = None if task.hint is None else sub.project(task.hint)
     if hint is not None and restriction.elastic.size:
         hint = complete(sub.model, hint, task.limits.seconds)  # gives the slacks their values
-    channel = _Translator(sub, link, restriction.keeps_objective)
+    channel = _Translator(sub, link, task)
     job = Job(sub.model, task.limits, cutoff, hint, task.seed, task.live, channel)
     if not sub.model.columns:
         outcome = conclude(job, [np.empty(0)], 0.0, proved=True)
@@ -71,11 +70,14 @@ def _solve(model: Model, task: Task, link: Link) -> Outcome:
 
 def _sub_mip(model: Model, restriction: Restriction) -> SubMip | None:
     """The whole model goes to its solver as it is, unless it is of a kind that back ends refuse."""
-    plain = model.columns and (model.lower <= model.upper).all() and (model.row_lower <= model.row_upper).all()
-    plain = plain and (model.lower < np.inf).all() and (model.upper > -np.inf).all()
-    if plain and restriction.keeps_objective and restriction.keeps_all_of(model):
+    if restriction.keeps_objective and restriction.keeps_all_of(model) and _is_plain(model):
         return SubMip.whole(model)
     return reduce(model, restriction)
+
+
+def _is_plain(model: Model) -> bool:
+    ordered = (model.lower <= model.upper).all() and (model.row_lower <= model.row_upper).all()
+    return bool(model.columns and ordered and (model.lower < np.inf).all() and (model.upper > -np.inf).all())
 
 
 def _settle_unbounded(task: Task, job: Job, outcome: Outcome) -> Outcome:
@@ -118,12 +120,20 @@ def _translate(model: Model, task: Task, sub: SubMip, outcome: Outcome) -> Outco
 def _make_feasible(model: Model, task: Task, point: Floats) -> Floats | None:
     """An LP mends rows that held only within tolerances, and lowers the cost that another objective ignored."""
     snapped = snap(model, point)
-    candidates = [snapped, np.where(model.integer, snapped, point)]
-    doubtful = not task.restriction.keeps_objective or _leans_on_tolerance(model, snapped)
-    if not model.integer.all() and np.isfinite(point).all() and (doubtful or find_violation(model, snapped)):
-        completed = complete(model, point, None if task.limits.deterministic else 5.0)
-        candidates = candidates if completed is None else [completed]
-    return next((each for each in candidates if find_violation(model, each) is None), None)
+    feasible = find_violation(model, snapped) is None
+    doubtful = not feasible or not task.restriction.keeps_objective or _leans_on_tolerance(model, snapped)
+    if doubtful and (completed := _completed(model, task, point)) is not None:
+        return completed
+    if feasible:
+        return snapped
+    unclipped = np.where(model.integer, snapped, point)
+    return unclipped if find_violation(model, unclipped) is None else None
+
+
+def _completed(model: Model, task: Task, point: Floats) -> Floats | None:
+    if model.integer.all() or not np.isfinite(point).all():
+        return None
+    return complete(model, point, None if task.limits.deterministic else _LP_SECONDS)
 
 
 def _leans_on_tolerance(model: Model, point: Floats) -> bool:
@@ -139,14 +149,14 @@ def _expand(sub: SubMip, relaxation: Relaxation) -> Relaxation:
 
 
 class _Translator(Channel):
-    def __init__(self, sub: SubMip, link: Link, keeps_objective: bool) -> None:
-        self._sub, self._link, self._keeps_objective = sub, link, keeps_objective
+    def __init__(self, sub: SubMip, link: Link, task: Task) -> None:
+        self._sub, self._link, self._task = sub, link, task
+        self._keeps_objective = task.restriction.keeps_objective
 
     def solution(self, values: Floats) -> None:
         model = self._sub.model
-        if not model.integer.all() and _leans_on_tolerance(model, snap(model, values)):
-            values = values if (completed := complete(model, values)) is None else completed
-        self._link.send(Found(self._sub.expand(values)))
+        completed = _completed(model, self._task, values) if _leans_on_tolerance(model, snap(model, values)) else None
+        self._link.send(Found(self._sub.expand(values if completed is None else completed)))
 
     def bound(self, value: float) -> None:
         if self._keeps_objective:

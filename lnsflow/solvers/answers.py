@@ -39,9 +39,8 @@ def model_under_cutoff(job: Job, hint: Floats | None) -> Model:
     """For back ends with no cutoff of their own. A hint at the cutoff prunes as well as a row, and costs nothing."""
     if not np.isfinite(job.cutoff):
         return job.model
-    if hint is not None and job.model.objective(hint) <= job.cutoff + max(
-        tolerance(job.cutoff), objective_step(job.model)
-    ):
+    excess = np.inf if hint is None else job.model.objective(hint) - job.cutoff
+    if excess <= tolerance(job.cutoff) or excess <= objective_step(job.model):
         return job.model
     return with_rows(job.model, [cutoff_row(job.model, job.cutoff)])
 

@@ -64,7 +64,7 @@ class CpSat(Backend):
         def hear(data: Any) -> Any:
             point = _repair(job, np.array(data.primal_solution_vector.values), again=False)
             if point is not None:
-                points[:] = sorted([*points, point], key=job.model.objective)[:1]
+                points[:] = [min([*points, point], key=job.model.objective)]
                 job.channel.solution(point)
             return callback_pb2.CallbackResultProto()
 

@@ -77,7 +77,8 @@ class Outcome:
     """A solver's answer. `solutions` has the best first, and `seconds` is the time in the back end's own solve call.
 
     `finished` says that no limit cut the solver short, even if that is no proof. `unbounded` is a back end's suspicion
-    until the worker has proved it. `near` is an infeasible point worth repairing. `error` says why the back end failed.
+    until the worker has proved it. `near` is an infeasible point worth repairing. `error` says why the back end
+    failed, and `unsupported` that it would fail in the same way again.
     """
 
     status: Status
@@ -89,6 +90,7 @@ class Outcome:
     unbounded: bool = False
     near: Floats | None = None
     error: str | None = None
+    unsupported: bool = False
 
     @property
     def proved(self) -> bool:
