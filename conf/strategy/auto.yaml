@@ -11,17 +11,29 @@ phases:
     diversify: {use: enlarge, every: 6, size: 1.0, seconds: 1.4, steps: 12, relief: 0.5}
     moves:
       jump: {slice: 0.14, solver: &jump {use: local_search, after_first: 0.08, time_share: 0.2}}
-      presolved_jump: {slice: 0.14, weight: 1.5, solver: {use: presolved, solver: *jump}}
-      dive: {slice: 0.1, weight: 2, solver: {use: dive}}
-      rough_dive: {slice: 0.1, solver: {use: rough_dive}}
-      full_cp_sat: {slice: 0.2, weight: 1.5, solver: &cp_sat {use: cp_sat, threads: 2}}
-      full_scip: {slice: 0.17, solver: {use: scip, lean: true, parameters: {separating/maxroundsroot: 0}}}
-      full: {slice: 0.14, solver: {use: highs}}
+      presolved_jump: {slice: 0.14, weight: 1.5, solver: {use: presolved, lean: true, solver: *jump}}
+      any_cp_sat:
+        slice: 0.14
+        weight: 1.5
+        neighborhood: zero_objective
+        solver:
+          use: cp_sat
+          lean: true
+          parameters: {linearization_level: 0, search_branching: PORTFOLIO_WITH_QUICK_RESTART_SEARCH}
+      dive: {slice: 0.1, weight: 1.5, solver: {use: dive}}
+      rough_dive: {slice: 0.1, solver: &rough_dive {use: rough_dive, core: 3}}
+      full_scip:
+        slice: 0.17
+        weight: 1.5
+        neighborhood: zero_objective
+        solver: {use: scip, lean: true, parameters: {separating/maxroundsroot: 0}}
+      full: {slice: 0.14, after: 1, solver: {use: highs}}
+      full_cp_sat: {slice: 0.2, after: 2, weight: 0.5, solver: &cp_sat {use: cp_sat, threads: 2}}
       repair:
-        weight: 3
+        weight: 3.5
         reference: closest
         neighborhood: repair
-        size: {use: adaptive, start: 0.1, sharing: 0}
+        size: {use: adaptive, start: 0.15, rate: 0.7, sharing: 0}
         solver: {use: highs, seconds: 0.13, lean: true}
       rens:
         weight: 0.5
@@ -30,25 +42,27 @@ phases:
         solver: {use: scip, seconds: 0.2, lean: true}
 
   improve:
-    select: gain_rate
+    select: {use: gain_rate, boredom: 4}
     unit_size: 300000
     accept: not_worse
     diversify:
       use: chain
       parts:
-        enlarge: {every: 8, size: 1.0, seconds: 1.4, steps: 12, relief: 0.4}
+        enlarge: {every: 12, size: 1.0, seconds: 1.4, steps: 12, relief: 0.4}
         drift: {chance: 0.35}
         reduced_cost_fixing: {}
     solvers:
       scip: {use: scip, seconds: 0.12, lean: true}
       highs: {use: highs, seconds: 0.12, lean: true}
       cp_sat: {use: cp_sat, seconds: 0.12, lean: true}
+      scip_no_cuts: {use: scip, seconds: 0.045, lean: true, parameters: {separating/maxroundsroot: 0}}
+      cp_sat_no_lp: {use: cp_sat, seconds: 0.07, lean: true, parameters: {linearization_level: 0}}
     moves:
       # On the whole model: the LP solution, solutions from elsewhere, the bound and the proof.
       jump: {times: 0, slice: 0.1, weight: 0.1, solver: *jump}  # never starts here, but may finish
-      dive: {slice: 0.15, share: 0.28, cutoff: none, solver: {use: dive}}
-      rough_dive: {slice: 0.3, share: 0.55, cutoff: none, solver: {use: rough_dive}}
-      full: {slice: 0.3, share: 0.08, stalled_share: 0.25, after: 3, weight: 0.3, cutoff: none, solver: {use: highs}}
+      dive: {slice: 0.15, share: 0.2, cutoff: none, solver: {use: dive}}
+      rough_dive: {slice: 0.3, share: 0.65, cutoff: none, solver: *rough_dive}
+      full: {slice: 0.3, share: 0.04, stalled_share: 0.25, after: 3, weight: 0.3, cutoff: none, solver: {use: highs}}
       full_cp_sat: {slice: 0.5, stalled_share: 0.35, after: 3, weight: 0.05, reference: none, cutoff: none, solver: *cp_sat}
       proof:
         slice: 0.4
@@ -62,20 +76,27 @@ phases:
             highs: {heuristics: false, parameters: {presolve_rule_off: 98304}}  # no probing, which can take seconds
             scip: {}
       local_search: {weight: 2, solver: {use: local_search, seconds: 0.1}}
+      presolved_search:
+        slice: 0.15
+        weight: 0.6
+        cutoff: none
+        solver: {use: presolved, lean: true, solver: {use: local_search, follow: true}}
 
       # Around the nonzero variables.
       support: {neighborhood: support, size: &share {use: adaptive, start: 0.1, rate: 0.8}}
       scattered: {weight: 0.5, neighborhood: {use: support, scattered: true}, size: *share}
       redive:
-        weight: 0.6
+        weight: 1.2
         neighborhood: support
         size: {use: fixed, value: 0.5}
-        solver: {use: rough_dive, seconds: 0.5, first_iterations: 200, exact_below: 50}
+        solver: {use: rough_dive, seconds: 0.5, first_iterations: 200, exact_below: 50, core: 3}
 
       # Along the model's structure.
       diffusion: {neighborhood: diffusion, size: &few {use: adaptive, start: 0.15, first_variables: 400, rate: 0.8}}
       flow: {weight: 1.5, neighborhood: {use: diffusion, seed: costly, follow_flow: true}, size: *few}
       block: {weight: 0.7, neighborhood: {use: diffusion, fix_continuous: true}, size: *few}
+      parts: {weight: 2, neighborhood: decomposition, size: &parts {use: adaptive, start: 0.1, rate: 0.8}}
+      whole_parts: {weight: 0.7, neighborhood: {use: decomposition, fix_continuous: true}, size: *parts}
       window: {neighborhood: {use: window, windows: 2}, size: *few}
       mutation: {weight: 0.3, neighborhood: mutation, size: *share}
 

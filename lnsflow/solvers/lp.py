@@ -101,6 +101,12 @@ def complete(model: Model, values: Floats, seconds: float | None = None) -> Floa
     return None if relaxation is None else integral_point(model, sub.expand(relaxation.values))
 
 
+def mended(model: Model, values: Floats, seconds: float | None = None) -> Floats | None:
+    """A heuristic's point as a solution. An LP takes over if its continuous values miss our tolerance."""
+    point = integral_point(model, values)
+    return point if point is not None or model.integer.all() else complete(model, values, seconds)
+
+
 def has_improving_ray(model: Model, solution: Floats) -> bool:
     """Whether the objective falls without end from `solution`. For rational data that proves the MIP unbounded."""
     indicators = model.indicators

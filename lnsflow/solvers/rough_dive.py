@@ -36,6 +36,9 @@ class RoughDive(Backend):
     batch: float = param(0.2, "The share of the undecided variables that a step rounds", above=0, at_most=1)
     noise: float = param(0.05, "How much chance blurs the order of the roundings", at_least=0)
     exact_below: int = param(150, "The number of fractional variables at which the exact dive takes over", at_least=0)
+    core: float | None = param(
+        None, "Keep only this many integer columns for each row, those of the least reduced cost", at_least=1
+    )
 
     refused_limits = ("nodes", "stall_nodes")
 
@@ -49,6 +52,8 @@ class RoughDive(Backend):
         job.channel.relaxation(_relaxation(job.model, first, iterate))
         seconds = np.inf if job.limits.deterministic else job.limits.seconds or np.inf
         path = [first]
+        if self.core is not None and (core := _core(first.model, iterate, self.core)) is not None:
+            iterate = self._enter(path, core, iterate)
         values = self._descend(path, iterate, np.random.default_rng(job.seed), began + seconds)
         for sub in reversed(path):
             values = sub.expand(values)
@@ -75,10 +80,13 @@ class RoughDive(Backend):
                 failures, most = failures + 1, max(1, columns.size // 4)
                 continue
             most = 2 * most + 1
-            path.append(sub)
-            warm = pdhg.Iterate(sub.project(values), iterate.prices[sub.rows], iterate.balance)
-            iterate = pdhg.improve(sub.model, warm, self.iterations)
+            iterate = self._enter(path, sub, iterate)
         return iterate.values
+
+    def _enter(self, path: list[SubMip], sub: SubMip, iterate: pdhg.Iterate) -> pdhg.Iterate:
+        path.append(sub)
+        warm = pdhg.Iterate(sub.project(iterate.values), iterate.prices[sub.rows], iterate.balance)
+        return pdhg.improve(sub.model, warm, self.iterations)
 
     def _choose(self, model: Model, values: Floats, rng: Generator) -> tuple[Indices, Floats]:
         """A batch of roundings, after the variables that are nearly whole and off their lower bounds already."""
@@ -87,6 +95,18 @@ class RoughDive(Backend):
         fractional = np.flatnonzero(model.integer & ~whole)
         columns, targets = choose_roundings(model, values, fractional, self.batch, self.noise, rng)
         return np.append(settled, columns), np.append(np.round(values[settled]), targets)
+
+
+def _core(model: Model, iterate: pdhg.Iterate, per_row: float) -> SubMip | None:
+    """The model without its least promising columns; None unless that halves it. Any column of an equality may be
+    the only one that fits, so those stay.
+    """
+    reduced_costs = model.cost - model.matrix.T @ iterate.prices
+    spare = model.integer & (iterate.values <= model.lower) & (reduced_costs > 0)
+    spare[model.matrix.indices[(model.row_lower == model.row_upper)[model.entry_rows]]] = False
+    idle = np.flatnonzero(spare)
+    dropped = idle[np.argsort(reduced_costs[idle], kind="stable")[round(per_row * model.rows) :]]
+    return reduce(model, Restriction.fix(dropped, model.lower[dropped])) if 2 * dropped.size > model.columns else None
 
 
 def _finish(model: Model, values: Floats, end: float, seed: int) -> Floats:

@@ -57,6 +57,15 @@ class State:
     def stalled_seconds(self) -> float:
         return self.elapsed - max(self.improved_at, self.phase_began)
 
+    @property
+    def worthwhile_gain(self) -> float:
+        """A gain that counts as progress: a small part of the way to the bound, or of the objective."""
+        best = self.best or self.closest
+        if best is None:
+            return 1e-12
+        room = best.objective - self.bound if self.best else np.inf
+        return max(0.003 * min(room, 0.1 * abs(best.objective)), 1e-12)
+
     def better_than(self, objective: float) -> float:
         """The cutoff that admits only real improvements on `objective`."""
         if not np.isfinite(objective):

@@ -36,11 +36,10 @@ class Enlarge(Checked):
     _level: float = memory(float)
 
     def observe(self, attempt: Attempt, state: State) -> None:
-        plan, best = attempt.plan, state.best or state.closest
-        if plan.arm.resumable or best is None:
+        plan = attempt.plan
+        if plan.arm.resumable or not (state.best or state.closest):
             return
-        room = best.objective - state.bound if state.best else math.inf
-        merit = min(1.0, attempt.gain / max(0.003 * min(room, 0.1 * abs(best.objective)), 1e-12))
+        merit = min(1.0, attempt.gain / state.worthwhile_gain)
         change = (1 - merit) / self.every - merit * self.relief
         if not attempt.outcome.finished and attempt.seconds >= (plan.limits.seconds or math.inf):
             lower, upper = plan.restriction.bounds_in(state.model)

@@ -1,13 +1,17 @@
 """How close columns are to one another in the graph that joins each column to its rows."""
 
 from functools import lru_cache
+from typing import Literal
 
 import numpy as np
 from numpy.random import Generator
 from scipy import sparse
 
 from lnsflow.model.model import Floats, Indices, Model
+from lnsflow.stages.context import Context
 
+Seed = Literal["active", "any", "costly"]
+SEED_HELP = "A nonzero integer, any integer, or a variable that costs much more than in the LP solution"
 _MOST_STEPS = 30
 
 
@@ -16,6 +20,13 @@ def incidence(model: Model) -> sparse.csr_array:
     """The matrix with ones for its entries."""
     matrix = model.matrix
     return sparse.csr_array((np.ones(matrix.nnz), matrix.indices, matrix.indptr), shape=matrix.shape)
+
+
+@lru_cache(maxsize=1)
+def _row_kinds(model: Model) -> Indices:
+    """Rows of like length and sense mostly come from the same line of the user's model."""
+    length_class = np.ceil(np.log2(np.maximum(np.diff(model.matrix.indptr), 1))).astype(np.intp)
+    return 2 * length_class + (model.row_lower == model.row_upper)
 
 
 def diffuse(
@@ -31,12 +42,14 @@ def diffuse(
     """A score for each column: how much of a random walk from `seeds` reaches it.
 
     The walk goes on until it has met well over `count` of `targets`. It avoids long rows, which tie their columns only
-    loosely, and random weights on the rows make each call different.
+    loosely. Random weights on the rows and on their kinds make each call different: one may follow an item through
+    time, and the next cross the items of a period.
     """
     graph = incidence(model)
     back = graph.T
-    lengths = np.maximum(np.diff(graph.indptr), 1)
+    lengths, kinds = np.maximum(np.diff(graph.indptr), 1), _row_kinds(model)
     rows = rng.exponential(size=model.rows) * (1.0 if row_weights is None else row_weights) / np.sqrt(lengths)
+    rows *= rng.lognormal(sigma=2.0 * rng.random(), size=kinds.max(initial=0) + 1)[kinds]
     columns = np.ones(model.columns) if column_weights is None else column_weights
     through_row = rows / np.maximum(graph @ columns, 1e-12)
     degrees = np.maximum(back @ rows, 1e-12)
@@ -63,3 +76,24 @@ def pick(candidates: Indices, rng: Generator, count: int = 1, weights: Floats | 
     """Up to `count` of `candidates`, in proportion to `weights`."""
     keys = rng.exponential(size=candidates.size) / (1.0 if weights is None else np.maximum(weights, 1e-12))
     return candidates if count >= candidates.size else candidates[np.argpartition(keys, count)[:count]]
+
+
+def choose_seeds(context: Context, kind: Seed, most: int) -> Indices:
+    model, rng = context.model, context.rng
+    count = int(rng.integers(1, most + 1))
+    if kind == "costly":
+        cheapest = np.where(model.cost > 0, model.lower, model.upper)
+        base = np.where(np.isfinite(cheapest), cheapest, 0.0)
+        excess = model.cost * (context.values - (base if context.relaxation is None else context.relaxation.values))
+        if (costly := np.flatnonzero(excess > 1e-9)).size:
+            return pick(costly, rng, count, excess[costly])
+    nonzero = active(model, context.values)
+    return pick(nonzero if kind != "any" and nonzero.size else model.integers, rng, count)
+
+
+def flow_weights(context: Context) -> tuple[Floats, Floats]:
+    """Weights that lead a walk along the rows that bind and the columns that carry something."""
+    model, values = context.model, context.values
+    activity = model.matrix @ values
+    tight = np.minimum(activity - model.row_lower, model.row_upper - activity) <= 1e-6
+    return np.where(tight, 1.0, 0.1), np.where(np.abs(values) > 1e-9, 1.0, 0.1)

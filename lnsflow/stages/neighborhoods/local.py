@@ -1,47 +1,21 @@
 """Neighborhoods that free what lies near a seed in the model's graph."""
 
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
 from lnsflow.hooks import hookimpl
-from lnsflow.model.model import Floats, Indices
 from lnsflow.model.restriction import Restriction
 from lnsflow.parameters import Checked, param
 from lnsflow.stages.context import Context
-from lnsflow.stages.neighborhoods.closeness import active, diffuse, pick
-
-Seed = Literal["active", "any", "costly"]
-_SEED_HELP = "A nonzero integer, any integer, or a variable that costs much more than in the LP solution"
-
-
-def choose_seeds(context: Context, kind: Seed, most: int) -> Indices:
-    model, rng = context.model, context.rng
-    count = int(rng.integers(1, most + 1))
-    if kind == "costly":
-        cheapest = np.where(model.cost > 0, model.lower, model.upper)
-        base = np.where(np.isfinite(cheapest), cheapest, 0.0)
-        excess = model.cost * (context.values - (base if context.relaxation is None else context.relaxation.values))
-        if (costly := np.flatnonzero(excess > 1e-9)).size:
-            return pick(costly, rng, count, excess[costly])
-    nonzero = active(model, context.values)
-    return pick(nonzero if kind != "any" and nonzero.size else model.integers, rng, count)
-
-
-def _flow_weights(context: Context) -> tuple[Floats, Floats]:
-    """Weights that lead a walk along the rows that bind and the columns that carry something."""
-    model, values = context.model, context.values
-    activity = model.matrix @ values
-    tight = np.minimum(activity - model.row_lower, model.row_upper - activity) <= 1e-6
-    return np.where(tight, 1.0, 0.1), np.where(np.abs(values) > 1e-9, 1.0, 0.1)
+from lnsflow.stages.neighborhoods.closeness import SEED_HELP, Seed, active, choose_seeds, diffuse, flow_weights
 
 
 @dataclass
 class Diffusion(Checked):
     """Frees the variables that a random walk from a few seeds reaches most."""
 
-    seed: Seed = param("active", _SEED_HELP)
+    seed: Seed = param("active", SEED_HELP)
     seeds: int = param(2, "The most seeds", at_least=1)
     follow_flow: bool = param(False, "Prefer tight rows and nonzero variables")
     fix_continuous: bool = param(False, "Fix distant continuous variables too, for models whose LP is the hard part")
@@ -51,7 +25,7 @@ class Diffusion(Checked):
         continuous = np.flatnonzero(~model.integer)
         if not model.integers.size or (self.fix_continuous and continuous.size < model.integers.size / 2):
             return None
-        rows, columns = _flow_weights(context) if self.follow_flow else (None, None)
+        rows, columns = flow_weights(context) if self.follow_flow else (None, None)
         seeds, count = choose_seeds(context, self.seed, self.seeds), context.count(model.integers.size)
         scores = diffuse(
             model, seeds, context.rng, targets=model.integers, count=count, row_weights=rows, column_weights=columns
@@ -71,7 +45,7 @@ class Support(Checked):
     nonzero ones that is freed.
     """
 
-    seed: Seed = param("active", _SEED_HELP)
+    seed: Seed = param("active", SEED_HELP)
     seeds: int = param(2, "The most seeds", at_least=1)
     scattered: bool = param(False, "Free random ones instead")
 

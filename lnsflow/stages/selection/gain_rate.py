@@ -27,7 +27,8 @@ class GainRate(Checked):
 
     memory_moves: int = param(60, "After this many moves, a reward counts 1/e as much", at_least=1)
     greed: float = param(2.0, "How many observations a full reward counts as; more explores less", above=0)
-    patience: float = param(1.5, "The seconds without a gain that halve a move's `share`", above=0)
+    boredom: float = param(1.0, "How many gains the recent moves owed; more turns to untried moves sooner", above=0)
+    patience: float = param(1.5, "The seconds without a gain that halve a move's `share` on a small model", above=0)
     trial: float = param(0.8, "The seconds of its `proof_share` that a move gets on trust", at_least=0)
     _moves: defaultdict[str, _Tally] = memory(lambda: defaultdict(_Tally))
     _solvers: defaultdict[str, _Tally] = memory(lambda: defaultdict(_Tally))
@@ -51,12 +52,12 @@ class GainRate(Checked):
 
     def _draw(self, tally: _Tally, weight: float, rng: Generator, prior: float = 1.0) -> float:
         """A rate relative to that of all moves together, from its gamma posterior."""
-        expected = tally.exposure * (self.greed * self._all.reward + 1.0) / (self._all.exposure + 1e-9)
+        expected = tally.exposure * (self.greed * self._all.reward + self.boredom) / (self._all.exposure + 1e-9)
         return rng.gamma(prior + self.greed * tally.reward) / (prior / weight + expected)
 
     def observe(self, attempt: Attempt, state: State) -> None:
         arm, seconds = attempt.plan.arm, attempt.seconds + 0.005
-        reward = self._reward(attempt.gain)
+        reward = self._reward(attempt.gain, state.worthwhile_gain / 3)
         for tally in (*self._moves.values(), *self._solvers.values(), self._all):
             tally.reward *= 1 - 1 / (self.memory_moves + 1)
             tally.exposure *= 1 - 1 / (self.memory_moves + 1)
@@ -65,13 +66,13 @@ class GainRate(Checked):
             tally.exposure += seconds
         self._reserves.account(attempt, reward, state)
 
-    def _reward(self, gain: float) -> float:
-        """Gains fall by orders of magnitude during a run, so each is judged by the recent ones."""
+    def _reward(self, gain: float, least_typical: float) -> float:
+        """Gains fall by orders of magnitude during a run, so each is judged by the recent ones, unless all are tiny."""
         if gain <= 0:
             return 0.0
         relative = gain / (self._typical_gain or gain)
         self._typical_gain = gain / relative ** (0.7 if relative < 1 else 0.5)
-        return min(2.0, relative**0.6)
+        return min(2.0, min(relative, gain / least_typical) ** 0.6)
 
 
 @hookimpl

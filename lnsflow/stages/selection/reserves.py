@@ -11,6 +11,8 @@ from lnsflow.stages.state import State
 _LEAST_DEBT = 0.05
 """The seconds that a move must be owed to go first. So moves with small shares start late."""
 _MOST_DEBT = 2.0
+_PATIENT_NONZEROS = 50_000
+"""On a larger model an LP or a dive takes longer, so patience grows in proportion."""
 _FEW_NONZEROS = 10_000
 _FEW_INTEGERS = 100
 """With no more than these, the whole model is no larger than a useful neighborhood."""
@@ -49,7 +51,8 @@ class Reserves:
             account.debt = min(_MOST_DEBT, account.debt + change)
 
     def _share(self, arm: Arm, account: _Account, state: State) -> float:
-        share = arm.share * self._patience / (self._patience + account.fruitless_seconds)
+        patience = self._patience * max(1.0, state.model.matrix.nnz / _PATIENT_NONZEROS)
+        share = arm.share * patience / (patience + account.fruitless_seconds)
         if state.best is None:
             return share
         gap = relative_gap(state.best.objective, state.bound)
