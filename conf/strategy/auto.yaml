@@ -76,11 +76,6 @@ phases:
             highs: {heuristics: false, parameters: {presolve_rule_off: 98304}}  # no probing, which can take seconds
             scip: {}
       local_search: {weight: 2, solver: {use: local_search, seconds: 0.1}}
-      presolved_search:
-        slice: 0.15
-        weight: 0.6
-        cutoff: none
-        solver: {use: presolved, lean: true, solver: {use: local_search, follow: true}}
 
       # Around the nonzero variables.
       support: {neighborhood: support, size: &share {use: adaptive, start: 0.1, rate: 0.8}}

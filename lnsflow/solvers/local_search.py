@@ -11,7 +11,6 @@ import numpy as np
 
 from lnsflow.hooks import hookimpl
 from lnsflow.model.model import Floats, Model
-from lnsflow.model.solution import tolerance
 from lnsflow.parameters import param
 from lnsflow.solvers.answers import UnsupportedError, conclude, refuse_indicators
 from lnsflow.solvers.cp_sat import CpSat
@@ -29,7 +28,6 @@ class LocalSearch(Backend):
     """
 
     after_first: float | None = param(None, "Stop this many seconds after the first solution", at_least=0)
-    follow: bool = param(False, "In a long solve, go on from the search's best solution whenever that is better")
 
     refused_limits = ("nodes", "stall_nodes")
     repeatable = False
@@ -39,16 +37,27 @@ class LocalSearch(Backend):
             return self._by_cp_sat(job)
         refuse_indicators(job.model)
         try:
-            _prepare(job.model)
+            search = self._set_up(job)
         except RuntimeError as error:
             if "infeasible" not in str(error):
                 raise
             return conclude(job, [], 0.0, finished=True)
-        began, walk = time.perf_counter(), _Walk(job, self)
-        while walk.run(self._set_up(replace(job, hint=walk.origin))):
-            pass
+        began = time.perf_counter()
+        thread = threading.Thread(target=search.run, daemon=True)
+        thread.start()
+        try:
+            best = self._watch(job, search, thread)
+        finally:
+            while thread.is_alive():  # a request made before the search has begun is lost
+                search.terminate()
+                thread.join(_POLL_SECONDS)
         spent = time.perf_counter() - began
-        return conclude(job, [] if walk.best is None else [walk.completed(walk.best)], spent)
+        points = [] if best is None else [best]
+        if best is not None and not job.model.integer.all():
+            moved = job.hint is None or not np.array_equal(best[job.model.integer], job.hint[job.model.integer])
+            if moved and (completed := complete(job.model, best, _LP_SECONDS)) is not None:
+                points.append(completed)
+        return conclude(job, points, spent)
 
     def _by_cp_sat(self, job: Job) -> Outcome:
         if self.parameters:
@@ -77,71 +86,28 @@ class LocalSearch(Backend):
             search.set_start_cbk(start)
         return search
 
-
-class _Walk:
-    """Local-MIP has no callback for solutions, so this looks now and then. CPU time counts, as it may be paused."""
-
-    def __init__(self, job: Job, solver: LocalSearch) -> None:
-        self._job, self._solver, self._model = job, solver, job.model
-        self._end = time.process_time() + (job.limits.seconds or np.inf)
-        self._solutions_left = job.limits.solutions or np.inf
-        self.origin = job.hint
-        self.best: Floats | None = None
-
-    def run(self, search: Any) -> bool:
-        """Whether to run again, from the new `origin`."""
-        thread = threading.Thread(target=search.run, daemon=True)
-        thread.start()
-        try:
-            return self._watch(search, thread)
-        finally:
-            while thread.is_alive():  # a request made before the search has begun is lost
-                search.terminate()
-                thread.join(_POLL_SECONDS)
-
-    def completed(self, point: Floats) -> Floats:
-        """With the best continuous values for its integers."""
-        integer = self._model.integer
-        if integer.all() or (self.origin is not None and np.array_equal(point[integer], self.origin[integer])):
-            return point
-        completed = complete(self._model, point, _LP_SECONDS)
-        return point if completed is None else min(point, completed, key=self._model.objective)
-
-    def _watch(self, search: Any, thread: threading.Thread) -> bool:
-        seen, pause, running = np.inf, _POLL_SECONDS, True
-        while running and self._solutions_left:
+    def _watch(self, job: Job, search: Any, thread: threading.Thread) -> Floats | None:
+        """Local-MIP has no callback for solutions, so look now and then. CPU time counts, as it may be paused."""
+        end = time.process_time() + (job.limits.seconds or np.inf)
+        best, seen, count, pause = None, np.inf, 0, _POLL_SECONDS
+        running = True
+        while running and count < (job.limits.solutions or np.inf):
             thread.join(pause)
-            running = thread.is_alive() and time.process_time() < self._end
-            if search.is_feasible() and (objective := search.get_obj_value()) < seen:
-                began = time.thread_time()
-                point = mended(self._model, np.array(search.get_solution()), _LP_SECONDS)  # it may change while read
-                if point is not None:
-                    seen = objective
-                    self._report(point)
-                pause = max(3 * _POLL_SECONDS, 20 * (time.thread_time() - began))
-            if running and self._solver.follow and self._takes_lead():
-                return True
-        return False
-
-    def _report(self, point: Floats) -> None:
-        if self._solver.follow:
-            point = self.completed(point)
-        if self.best is None or self._model.objective(point) < self._model.objective(self.best):
-            self.best = point
-        if self._model.objective(point) <= self._job.cutoff:
-            self._solutions_left -= 1
-            self._job.channel.solution(point)
-            if self._solver.after_first is not None:
-                self._end = min(self._end, time.process_time() + self._solver.after_first)
-
-    def _takes_lead(self) -> bool:
-        lead, objective = self._job.channel.incumbent(), self._model.objective
-        if lead is None:
-            return False
-        if self.best is not None and objective(lead) + tolerance(objective(lead)) >= objective(self.best):
-            return False
-        self.origin = lead
-        return True
+            running = thread.is_alive() and time.process_time() < end
+            if not search.is_feasible() or search.get_obj_value() >= seen:
+                continue
+            began = time.thread_time()
+            objective = search.get_obj_value()
+            point = mended(job.model, np.array(search.get_solution()), _LP_SECONDS)  # it may have changed while read
+            if point is not None:
+                best, seen = point, objective
+                if job.model.objective(point) <= job.cutoff:
+                    count += 1
+                    job.channel.solution(point)
+                    if self.after_first is not None:
+                        end = min(end, time.process_time() + self.after_first)
+            pause = max(3 * _POLL_SECONDS, 20 * (time.thread_time() - began))
+        return best
 
 
 @lru_cache(maxsize=1)

@@ -8,7 +8,6 @@ import numpy as np
 from scipy import sparse
 
 from lnsflow.hooks import hookimpl
-from lnsflow.model.check import snap
 from lnsflow.model.model import Floats, Model
 from lnsflow.parameters import param
 from lnsflow.solvers.answers import conclude, refuse_indicators
@@ -16,14 +15,13 @@ from lnsflow.solvers.highs_model import load
 from lnsflow.solvers.lp import mended
 from lnsflow.solvers.protocol import Channel, Job, Limits, Outcome, Solver
 
-_LEAN = {"presolve_rule_off": 1 << 15 | 1 << 16}
+_NO_PROBING_OR_ENUMERATION = {"presolve_rule_off": 1 << 15 | 1 << 16}
 
 
 @dataclass
 class Presolved:
     """Runs a heuristic on the model as HiGHS's presolve leaves it, where chains of equalities no longer block single
-    steps. Hints and the search's solutions reach it without the removed variables, so they may be infeasible. It
-    proves nothing.
+    steps. It passes on no hint and proves nothing.
     """
 
     solver: Solver = param(help="The solver for the presolved model, with its limits")
@@ -40,18 +38,15 @@ class Presolved:
         refuse_indicators(job.model)
         began = time.process_time()
         options = {} if job.limits.seconds is None else {"time_limit": job.limits.seconds}
-        highs = load(job.model, options | (_LEAN if self.lean else {}))
-        for column in range(job.model.columns):  # only its name says where a column came from
-            highs.passColName(column, str(column))
+        highs = load(job.model, options | (_NO_PROBING_OR_ENUMERATION if self.lean else {}))
         highs.presolve()
-        status = highs.getModelPresolveStatus().name
+        status, channel = highs.getModelPresolveStatus().name, _Postsolver(highs, job)
         if status == "kNotReduced":
             return conclude(job, self.solver(job).solutions, time.process_time() - began, finished=True)
-        channel = _Postsolver(highs, job)
         if status == "kReducedToEmpty":
             channel.solution(np.empty(0))
         elif status == "kReduced":
-            smaller = replace(job, model=channel.model, hint=channel.project(job.hint), channel=channel)
+            smaller = replace(job, model=_model_of(highs.getPresolvedLp()), hint=None, channel=channel)
             for point in self.solver(smaller).solutions[:1]:
                 channel.solution(point)
         return conclude(job, channel.points, time.process_time() - began, finished=True)
@@ -60,15 +55,7 @@ class Presolved:
 class _Postsolver(Channel):
     def __init__(self, highs: Any, job: Job) -> None:
         self._highs, self._job = highs, job
-        lp = highs.getPresolvedLp()
-        self.model, self._kept = _model_of(lp), np.array(lp.col_names_, dtype=np.int64)
         self.points: list[Floats] = []
-
-    def project(self, values: Floats | None) -> Floats | None:
-        return None if values is None else snap(self.model, values[self._kept])
-
-    def incumbent(self) -> Floats | None:
-        return self.project(self._job.channel.incumbent())
 
     def solution(self, values: Floats) -> None:
         import highspy
@@ -78,7 +65,7 @@ class _Postsolver(Channel):
         self._highs.postsolve(solution)
         restored = np.array(self._highs.getSolution().col_value)
         if restored.size == self._job.model.columns and (point := mended(self._job.model, restored)) is not None:
-            self.points = [min([*self.points, point], key=self._job.model.objective)]
+            self.points = sorted([*self.points, point], key=self._job.model.objective)[:1]
             self._job.channel.solution(point)
 
 

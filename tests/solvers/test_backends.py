@@ -15,8 +15,9 @@ from lnsflow.solvers.answers import UnsupportedError
 from lnsflow.solvers.cp_sat import CpSat, is_exact_for
 from lnsflow.solvers.dive import Dive
 from lnsflow.solvers.highs import Highs
+from lnsflow.solvers.highs_model import load
 from lnsflow.solvers.local_search import LocalSearch
-from lnsflow.solvers.lp import LinearProgram, Lp
+from lnsflow.solvers.lp import LinearProgram, Lp, mended
 from lnsflow.solvers.mpsolver import MpSolver
 from lnsflow.solvers.presolved import Presolved
 from lnsflow.solvers.protocol import Channel, Job, Limits, Status
@@ -34,6 +35,7 @@ EXACT = {
 }
 ALL = EXACT | {"cp_sat": CpSat(), "cp_sat lean": CpSat(lean=True), "dive": Dive(), "lp": Lp(), "local": LocalSearch()}
 ALL |= {"rough": RoughDive(exact_below=0), "presolved": Presolved(Highs())}
+ALL |= {"presolved lean": Presolved(Highs(), lean=True)}
 TINY = [formulate(random_model(seed)).model for seed in range(24)]
 
 
@@ -104,6 +106,30 @@ def test_a_rough_dive_comes_close_to_the_lp_bound_and_claims_nothing():
     assert (outcome.status, outcome.bound) == (Status.FOUND, -np.inf)
     assert model.objective(outcome.solutions[0]) < 1.25 * bound
     assert model.objective(pdhg.improve(model, pdhg.cold_start(model), 1000).values) == pytest.approx(bound, rel=2e-3)
+
+
+def test_a_rough_dive_on_the_core_of_a_wide_model_works_on_few_columns(monkeypatch):
+    model, widths, improve = covering_model(rows=40, columns=1500), [], pdhg.improve
+    monkeypatch.setattr(pdhg, "improve", lambda sub, *rest: widths.append(sub.columns) or improve(sub, *rest))
+    point = RoughDive(exact_below=10, core=3)(Job(model)).solutions[0]
+    assert 3 * model.rows <= widths[1] < widths[0] / 4
+    assert find_violation(model, point) is None
+    assert model.objective(point) < 1.6 * LinearProgram(model).solve().objective
+
+
+def test_a_model_that_presolve_leaves_whole_is_still_solved():
+    rng = np.random.default_rng(0)
+    model = Model.build(-rng.integers(1, 99, 8), rng.integers(20, 99, (6, 8)), row_upper=250, upper=1, integer=True)
+    highs = load(model, {"presolve_rule_off": 98304})
+    highs.presolve()
+    assert highs.getModelPresolveStatus().name == "kNotReduced"
+    assert model.objective(Presolved(Highs(), lean=True)(Job(model)).solutions[0]) == brute_force(model)
+
+
+def test_an_lp_mends_continuous_values_that_miss_the_tolerance():
+    model = Model.build([1, 1], [[1, 1]], 1.5, 1.5, upper=1, integer=[1, 0])
+    assert mended(model, np.array([1, 0.499])).tolist() == [1, 0.5]
+    assert mended(model, np.array([0, 1.0])) is None
 
 
 def test_slope_scaling_closes_a_fixed_charge_that_the_lp_underpays():

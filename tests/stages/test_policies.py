@@ -153,3 +153,22 @@ def test_gain_rate_finds_the_move_and_the_solver_that_pay_and_keeps_shares():
         select.observe(attempt(arm, gain=float(arm.move + arm.solver_name == "by")), state())
     assert chosen["by"] > 150
     assert 58 <= chosen["boundz"] <= 75
+
+
+def calls_of_a_light_move(select, gain_of_the_heavy_one):
+    arms = [Arm("heavy", "x", None, weight=5), Arm("light", "x", None, weight=0.05)]
+    rng, calls = np.random.default_rng(0), 0
+    for _ in range(400):
+        arm = select(arms, state(), rng)
+        calls += arm.move == "light"
+        select.observe(attempt(arm, gain=gain_of_the_heavy_one * (arm.move == "heavy")), state())
+    return calls
+
+
+def test_boredom_turns_a_stalled_search_to_other_moves():
+    assert calls_of_a_light_move(GainRate(boredom=20), 0) > 2 * calls_of_a_light_move(GainRate(), 0)
+
+
+def test_a_stream_of_tiny_gains_does_not_hold_the_search():
+    tiny, worthwhile = (calls_of_a_light_move(GainRate(boredom=20), gain) for gain in (1e-7, 1))
+    assert tiny > 2 * worthwhile + 10

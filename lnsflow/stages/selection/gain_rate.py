@@ -27,9 +27,9 @@ class GainRate(Checked):
 
     memory_moves: int = param(60, "After this many moves, a reward counts 1/e as much", at_least=1)
     greed: float = param(2.0, "How many observations a full reward counts as; more explores less", above=0)
-    boredom: float = param(1.0, "How many gains the recent moves owed; more turns to untried moves sooner", above=0)
     patience: float = param(1.5, "The seconds without a gain that halve a move's `share` on a small model", above=0)
     trial: float = param(0.8, "The seconds of its `proof_share` that a move gets on trust", at_least=0)
+    boredom: float = param(1.0, "How many gains the recent moves owed; more turns to untried moves sooner", above=0)
     _moves: defaultdict[str, _Tally] = memory(lambda: defaultdict(_Tally))
     _solvers: defaultdict[str, _Tally] = memory(lambda: defaultdict(_Tally))
     _all: _Tally = memory(_Tally)
