@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from statistics import fmean, geometric_mean
 
 from experiments.racing.heats import Heat, Record
-from experiments.racing.lanes import make_parser, publish, run_experiment
+from experiments.racing.lanes import entrant_names, make_parser, publish, run_experiment
 from lnsflow.report.table import Cell, Number, Table
 
 
@@ -43,8 +43,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     times: dict[str, dict[str, list[float | None]]] = defaultdict(lambda: defaultdict(list))
     for heat, record in results:
         times[heat.instance.name][heat.entrant.name].append(proof_seconds(heat, record))
-    entrants = [entrant.partition("=")[0] for entrant in options.entrants]
-    publish([proof_table(times, entrants, options.seconds)], results, options.out / "proofs.md")
+    publish([proof_table(times, entrant_names(options), options.seconds)], results, options.out / "proofs.md")
 
 
 if __name__ == "__main__":

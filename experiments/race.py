@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from experiments.racing.lanes import make_parser, publish, run_experiment
+from experiments.racing.lanes import entrant_names, make_parser, publish, run_experiment
 from experiments.racing.standings import Standings
 
 ENTRANTS = ["lnsflow", "highs", "scip_aggressive", "cp_sat_8", "cp_sat_2"]
@@ -17,8 +17,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     if options.score_at is not None and not 0 < options.score_at <= options.seconds:
         parser.error("--score-at must be above 0 and at most --seconds")
     results = run_experiment(parser, options)
-    names = [entrant.partition("=")[0] for entrant in options.entrants]
-    standings = Standings(results, names, options.score_at or options.seconds)
+    standings = Standings(results, entrant_names(options), options.score_at or options.seconds)
     publish(standings.tables(), results, options.out / "race.md")
     standings.plot(options.plot or options.out / "race.svg")
 

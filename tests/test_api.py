@@ -7,11 +7,13 @@ import subprocess
 import sys
 from pathlib import Path
 
+import nbclient
 import numpy as np
 import pytest
+from nbformat.v4 import new_code_cell, new_notebook
 
 import lnsflow
-from tests.command import HARD, SMALL
+from tests.command import HARD, PATIENCE, SMALL
 
 ARRAYS = {"c": [-5, -4, -3], "constraints": ([[4, 3, 2]], -np.inf, 5), "integrality": 1, "bounds": (0, 1)}
 
@@ -105,23 +107,35 @@ def test_bad_arguments(arguments, expected):
         lnsflow.solve(ARRAYS, **arguments)
 
 
-def test_in_a_script_with_no_guard_inside_a_hydra_application_and_an_event_loop(write):
+def test_in_a_script_with_no_guard_inside_a_hydra_application(write):
     write("a.lp", SMALL)
     write("conf/config.yaml", "lns: {strategy: {defaults: [auto]}, workers: 2, overrides: ['seed=\\${workers}']}\n")
     script = """
-        import asyncio, hydra, lnsflow
+        import hydra, lnsflow
         print("once")
-
-        async def cell(options):  # a notebook runs its cells in an event loop
-            return lnsflow.solve("a.lp", **options)
 
         @hydra.main("conf", "config", version_base=None)
         def application(config):
-            print(asyncio.run(cell(config.lns)).objective)
+            print(lnsflow.solve("a.lp", **config.lns).objective)
 
         application()
     """
     assert subprocess.check_output([sys.executable, write("script.py", script)], text=True) == "once\n7.0\n"
+
+
+def test_in_a_notebook_with_a_function_from_a_cell(write, tmp_path, monkeypatch):
+    monkeypatch.setenv("IPYTHONDIR", str(tmp_path / "ipython"))
+    monkeypatch.setenv("JUPYTER_RUNTIME_DIR", str(tmp_path / "runtime"))
+    cells = [
+        "import lnsflow\ndef head(context):\n    return context.fix(context.model.integers[5:])",
+        f"lnsflow.solve({str(write('a.lp', SMALL))!r}, workers=2).objective",
+        "phases = {'start': 'first_solution', 'then': {'moves': {'mine': {'neighborhood': head, 'times': 1}}}}",
+        f"result = lnsflow.solve({str(HARD)!r}, {{'phases': phases}}, workers=1)",
+        "result.moves['then', 'mine'].calls",
+    ]
+    notebook = nbclient.execute(new_notebook(cells=[new_code_cell(cell) for cell in cells]), timeout=PATIENCE)
+    outputs = [output for cell in notebook.cells for output in cell.outputs]
+    assert [output.get("data", output) for output in outputs] == [{"text/plain": "7.0"}, {"text/plain": "1"}]
 
 
 def test_type_checkers_see_the_same_names_as_python():

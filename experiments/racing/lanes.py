@@ -31,6 +31,7 @@ def make_parser(
     add("--sample", type=int, metavar="N", help="only N of the models, drawn with a fixed seed")
     add("--entrants", nargs="+", default=entrants, help="lnsflow, peers, and variants as NAME=override,override")
     add("--seeds", type=_integers, default="0", help="such as 0,1,2")
+    add("--peers-once", action="store_true", help="run the peers with the first seed only")
     add("--seconds", type=float, default=seconds, help="the limit of each run")
     add("--cores", type=int, default=1, help="for each run")
     add("--cpus", type=_integers, help="such as 0,1; each --cores of them make a lane. Without it, one lane")
@@ -42,6 +43,10 @@ def make_parser(
 
 def _integers(text: str) -> list[int]:
     return list(dict.fromkeys(int(each) for each in text.split(",")))
+
+
+def entrant_names(options: argparse.Namespace) -> list[str]:
+    return [Entrant.parse(text).name for text in options.entrants]
 
 
 def run_experiment(parser: argparse.ArgumentParser, options: argparse.Namespace, peers_allowed: bool = True) -> Results:
@@ -96,12 +101,13 @@ def _heats(options: argparse.Namespace) -> list[Heat]:
     if options.sample:
         instances = sorted(random.Random(0).sample(instances, options.sample), key=instances.index)
     # Entrants take turns on each model, so that a slow hour of the machine hits them all. Who goes first rotates.
-    return [
+    heats = [
         Heat(folder, instance, entrants[(turn + number) % len(entrants)], seed, options.seconds, options.cores)
         for seed in options.seeds
         for number, instance in enumerate(instances)
         for turn in range(len(entrants))
     ]
+    return [heat for heat in heats if not (options.peers_once and heat.entrant.is_peer and heat.seed != heats[0].seed)]
 
 
 def _run_heats(heats: Sequence[Heat], free: list[list[int]]) -> None:

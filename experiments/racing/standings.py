@@ -79,14 +79,17 @@ class Standings:
             row: list[Cell] = [entrant]
             for measure in SCORES.values():
                 row += [Number(100 * self.mean(measure, entrant)), Number(self.ratio(measure, entrant))]
-            unsolved = [model for model in self.models if not all(map(self._in_time, self._traces[model, entrant]))]
             compared = entrant in self.ours and "highs" in self.peers
             collapsed = sum(collapse[1] == entrant for collapse in collapses) if compared else None
-            rows.append([*row, Number(collapsed, "d"), " ".join(unsolved)])
+            rows.append([*row, Number(collapsed, "d"), " ".join(self.unsolved(entrant))])
         columns = ["entrant", "integral %", "ratio", "final gap %", "ratio", "collapses", "no solution, in some seed"]
         return Table(
             f"{counted(len(self.models), 'model')}, {self.horizon:g} s; ratios to the best single peer", columns, rows
         )
+
+    def unsolved(self, entrant: str) -> list[str]:
+        """The models on which some seed has no solution."""
+        return [model for model in self.models if not all(map(self._in_time, self._traces[model, entrant]))]
 
     def _in_time(self, trace: Trace) -> bool:
         return any(seconds <= self.horizon for seconds, _ in trace)

@@ -14,6 +14,8 @@ import pytest
 if sys.platform != "linux":
     pytest.skip("races run on Linux only", allow_module_level=True)
 
+import lnsflow
+from experiments import ablation
 from experiments.growth import exponent
 from experiments.overhead import solver_share
 from experiments.proofs import proof_table
@@ -43,8 +45,9 @@ def test_a_race_runs_the_real_entrants_and_goes_on_where_it_stopped(tmp_path):
     assert len({round(record["trace"][-1][1], 4) for record in records}) == 1
     with closing(sqlite3.connect(tmp_path / "mlflow.db")) as store:
         assert store.execute("select status from runs").fetchall() == [("FINISHED",)]
-    again = race(*arguments, "--redo", "highs")
-    assert "[1/1] set_covering-15-0 highs" in again.stderr
+    again = race(*arguments, "--redo", "highs", "--seeds", "0,1", "--peers-once")
+    assert "[1/2] set_covering-15-0 highs seed 0" in again.stderr
+    assert "[2/2] set_covering-15-0 lnsflow seed 1" in again.stderr
     assert "| cp_sat_2 | " in (tmp_path / "race.md").read_text()
     assert "scip_aggressive" in (tmp_path / "race.svg").read_text()
 
@@ -138,6 +141,13 @@ def test_standings_compare_with_the_best_single_peer_and_find_collapses():
     assert standings.ratio(final_gap, "lnsflow") == pytest.approx(ours / best_peer)
     assert standings.curve("lnsflow", [0.5, 1]) == pytest.approx([1, ours])
     assert [list(map(str, row)) for row in standings.tables()[2].rows] == [["b", "lnsflow", "50.00", "20.00"]]
+    assert list(map(str, ablation.ablation_table(standings).rows[1]))[-3:] == ["20.00", f"{0.2 / ours:.2f}", "0"]
+
+
+@pytest.mark.parametrize("entrant", ablation.ENTRANTS, ids=ablation.VARIANTS)
+def test_each_variant_of_the_ablation_is_a_strategy_that_runs(entrant):
+    overrides = [*Entrant.parse(entrant).overrides, "strategy.stop.feasible={}"]
+    assert lnsflow.solve(KNAPSACK, workers=1, overrides=overrides).objective is not None
 
 
 def test_a_run_with_no_proof_counts_as_the_limit():

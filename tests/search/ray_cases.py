@@ -196,6 +196,21 @@ def test_ctrl_c_keeps_the_result_and_ends_hung_actors(nodes, write, tmp_path):
     wait_for(lambda: not ours())
 
 
+def test_auto_runs_its_moves_on_both_actors_and_none_fails(nodes, write, tmp_path):
+    notes = tmp_path / "notes"
+    notes.mkdir()
+    spy = f"strategy.phases.improve.solvers.highs={{use: moody, notes: '{notes}'}}"
+    arguments = [f"plugin={write('moody.py', PLUGIN)}", spy, "strategy.phases.improve.moves.proof=null", "workers=1"]
+    with process(HARD, "executor=ray", f"executor.connect_seconds={PATIENCE}", "time_limit=600", *arguments) as running:
+        wait_for(lambda: len(list(notes.iterdir())) == 2)
+        so_far = len(load_run(Path("out")).moves)
+        wait_for(lambda: len(load_run(Path("out")).moves) > so_far + 40)
+        os.killpg(running.pid, signal.SIGINT)
+        assert running.wait(PATIENCE) == 0
+    assert [move for move in load_run(Path("out")).moves if move["outcome"] == "failed"] == []
+    wait_for(lambda: not ours())
+
+
 def test_the_time_limit_holds_while_the_cluster_is_joined(nodes, write):
     assert solve(HARD, "executor=ray", "time_limit=2") in (0, 1)
     assert (result()["interrupted"], result()["error"]) == (False, None)

@@ -1,0 +1,55 @@
+"""What each part of `auto` is worth: its scores without that part, over those of the whole."""
+
+from collections.abc import Sequence
+
+from experiments.racing.lanes import entrant_names, make_parser, publish, run_experiment
+from experiments.racing.standings import SCORES, Standings
+from lnsflow.report.table import Cell, Number, Table
+
+
+def _without(phase: str, *parts: str) -> list[str]:
+    return [f"strategy.phases.{phase}.{part}=null" for part in parts]
+
+
+def _without_moves(start: str = "", improve: str = "") -> list[str]:
+    return _without("start.moves", *start.split()) + _without("improve.moves", *improve.split())
+
+
+VARIANTS = {
+    "whole": [],
+    "no_local_search": _without_moves("jump presolved_jump", "jump local_search"),
+    "no_dives": _without_moves("dive rough_dive", "dive rough_dive redive"),
+    "no_full_solvers": _without_moves("any_cp_sat full_scip full full_cp_sat", "full full_cp_sat proof"),
+    "no_support": _without_moves(improve="support scattered"),
+    "no_structure": _without_moves(improve="diffusion flow block parts whole_parts window"),
+    "no_guidance": _without_moves(improve="rins reduced_cost crossover rens"),
+    "only_scip": _without("improve.solvers", "highs", "cp_sat", "scip_no_cuts", "cp_sat_no_lp"),
+    "no_diversify": ["strategy.phases.improve.diversify=none"],
+    "no_learning": ["strategy.phases.improve.select.greed=1e-9"],
+}
+ENTRANTS = [f"{name}={','.join(['tracking=none', *overrides])}" for name, overrides in VARIANTS.items()]
+
+
+def ablation_table(standings: Standings) -> Table:
+    """The first entrant is the whole."""
+    rows = []
+    for entrant in standings.entrants:
+        row: list[Cell] = [entrant]
+        for measure in SCORES.values():
+            score, whole = (standings.mean(measure, each) for each in (entrant, standings.entrants[0]))
+            row += [Number(100 * score), Number(score / whole if whole else None)]
+        rows.append([*row, Number(len(standings.unsolved(entrant)), "d")])
+    columns = ["variant", "integral %", "ratio", "final gap %", "ratio", "models with no solution"]
+    return Table(f"Ablation in {standings.horizon:g} s; ratios to {standings.entrants[0]}", columns, rows)
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    parser = make_parser(__doc__, "ablation", ["hard"], ENTRANTS, seconds=10)
+    options = parser.parse_args(arguments)
+    results = run_experiment(parser, options, peers_allowed=False)
+    standings = Standings(results, entrant_names(options), options.seconds)
+    publish([ablation_table(standings)], results, options.out / "ablation.md")
+
+
+if __name__ == "__main__":
+    main()
