@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 from experiments.racing.lanes import entrant_names, make_parser, publish, run_experiment
-from experiments.racing.standings import SCORES, Standings
+from experiments.racing.standings import Standings
+from lnsflow.report.scores import MEASURES
 from lnsflow.report.table import Cell, Number, Table
 
 
@@ -35,7 +36,7 @@ def ablation_table(standings: Standings) -> Table:
     rows = []
     for entrant in standings.entrants:
         row: list[Cell] = [entrant]
-        for measure in SCORES.values():
+        for measure in MEASURES.values():
             score, whole = (standings.mean(measure, each) for each in (entrant, standings.entrants[0]))
             row += [Number(100 * score), Number(score / whole if whole else None)]
         rows.append([*row, Number(len(standings.unsolved(entrant)), "d")])

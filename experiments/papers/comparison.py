@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from statistics import fmean
 
-from experiments.racing.lanes import Results, make_parser, publish, run_experiment
+from experiments.racing.lanes import Results, entrant_names, make_parser, publish, run_experiment
 from experiments.racing.standings import Standings
 from lnsflow.report.scores import final_gap, primal_integral
 from lnsflow.report.table import Cell, Number, Table, counted
@@ -25,10 +25,6 @@ def paper_parser(description: str | None, name: str, models: str, entrants: list
     parser = make_parser(description, f"papers.{name}", models.split(), entrants, seconds=5)
     parser.set_defaults(out=Path("results", "papers"))
     return parser
-
-
-def names_of(options: argparse.Namespace) -> list[str]:
-    return [text.partition("=")[0] for text in options.entrants]
 
 
 def compare(results: Results, names: Sequence[str], seconds: float) -> list[Table]:
@@ -57,4 +53,4 @@ def run_comparison(
     parser = paper_parser(description, name, models, entrants)
     options = parser.parse_args(arguments)
     results = run_experiment(parser, options)
-    publish(compare(results, names_of(options), options.seconds), results, options.out / f"{name}.md")
+    publish(compare(results, entrant_names(options), options.seconds), results, options.out / f"{name}.md")

@@ -5,8 +5,8 @@ more of the same, and against the solver alone.
 from argparse import Namespace
 from collections.abc import Sequence
 
-from experiments.papers.comparison import compare, entrant, names_of, paper_parser
-from experiments.racing.lanes import publish, run_experiment
+from experiments.papers.comparison import compare, entrant, paper_parser
+from experiments.racing.lanes import entrant_names, publish, run_experiment
 
 MODELS = """glass4 liu mkc protfold sp97ar swath timtab2 bg512142 dg012142 b2c1s1 sp98ar sp98ic umts
 rocococ11-010100"""
@@ -34,7 +34,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         results += [(heat, record), *run_experiment(parser, Namespace(**vars(options) | own))]
     if not results:
         parser.exit(1, "No first run found a solution; allow more --seconds.\n")
-    tables = compare(results, [*names_of(options), "gd_lb_rins"], options.seconds)
+    tables = compare(results, [*entrant_names(options), "gd_lb_rins"], options.seconds)
     publish(tables, results, options.out / "polishing.md")
 
 

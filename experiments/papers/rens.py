@@ -4,9 +4,9 @@ from argparse import Namespace
 from collections import defaultdict
 from collections.abc import Sequence
 
-from experiments.papers.comparison import SOLVER, compare, entrant, names_of, paper_parser
+from experiments.papers.comparison import SOLVER, compare, entrant, paper_parser
 from experiments.racing.heats import Heat
-from experiments.racing.lanes import Results, publish, run_experiment
+from experiments.racing.lanes import Results, entrant_names, publish, run_experiment
 from lnsflow.report.table import Number, Table
 
 ROUNDABLE = """air03 bell3a cap6000 dcmulti dsbmip egout fiber fixnet6 gesa2 gesa3 khb05250 lseu mas74 mas76 mitre
@@ -53,7 +53,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     every = {"models": options.models or f"{ROUNDABLE} {NOT_ROUNDABLE}".split(), "entrants": [UNLIMITED]}
     rounded = run_experiment(parser, Namespace(**vars(options) | every))
     raced = run_experiment(parser, Namespace(**vars(options) | {"models": options.models or HARD.split()}))
-    tables = [roundability(rounded), *compare(raced, names_of(options), options.seconds)]
+    tables = [roundability(rounded), *compare(raced, entrant_names(options), options.seconds)]
     publish(tables, rounded + raced, options.out / "rens.md")
 
 

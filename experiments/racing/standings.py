@@ -8,10 +8,9 @@ from statistics import fmean
 import numpy as np
 
 from experiments.racing.lanes import Results
-from lnsflow.report.scores import Trace, final_gap, gap_steps, gaps_at, primal_integral, shifted_geometric_mean
+from lnsflow.report.scores import MEASURES, Trace, final_gap, gap_steps, gaps_at, shifted_geometric_mean
 from lnsflow.report.table import Cell, Number, Table, counted, percentages
 
-SCORES = {"Primal integral": primal_integral, "Final gap": final_gap}
 COLLAPSE = 0.2
 """A final gap this far above plain HiGHS's is a collapse."""
 
@@ -50,7 +49,7 @@ class Standings:
         return self.mean(measure, entrant) / best if best else None
 
     def tables(self) -> list[Table]:
-        tables = [self._per_model(title, measure) for title, measure in SCORES.items()]
+        tables = [self._per_model(title, measure) for title, measure in MEASURES.items()]
         if collapses := self._collapses():
             title = f"Collapses: a final gap more than {100 * COLLAPSE:g} points above HiGHS's"
             tables.append(Table(title, ["model", "entrant", "gap %", "HiGHS's gap %"], collapses))
@@ -77,7 +76,7 @@ class Standings:
         rows = []
         for entrant in self.entrants:
             row: list[Cell] = [entrant]
-            for measure in SCORES.values():
+            for measure in MEASURES.values():
                 row += [Number(100 * self.mean(measure, entrant)), Number(self.ratio(measure, entrant))]
             compared = entrant in self.ours and "highs" in self.peers
             collapsed = sum(collapse[1] == entrant for collapse in collapses) if compared else None

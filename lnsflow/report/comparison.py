@@ -7,10 +7,8 @@ from dataclasses import dataclass
 from statistics import fmean, stdev
 
 from lnsflow.report.labels import Parameters, model_labels, run_parameters
-from lnsflow.report.scores import Trace, final_gap, gap_steps, primal_gap, primal_integral, shifted_geometric_mean
+from lnsflow.report.scores import MEASURES, Trace, gap_steps, primal_gap, shifted_geometric_mean
 from lnsflow.tracking.stored import StoredRun
-
-MEASURES = {"Primal integral": primal_integral, "Final gap": final_gap}
 
 
 @dataclass(frozen=True)

@@ -10,9 +10,9 @@ from plotly.colors import qualitative
 
 from lnsflow.model.model import Floats
 from lnsflow.report.analysis import parameter_effects, performance_ratios
-from lnsflow.report.comparison import MEASURES, Comparison, ScoredRun
+from lnsflow.report.comparison import Comparison, ScoredRun
 from lnsflow.report.moves import move_histories, move_name
-from lnsflow.report.scores import SHIFT, gaps_at, shifted_geometric_mean
+from lnsflow.report.scores import MEASURES, SHIFT, gaps_at, shifted_geometric_mean
 from lnsflow.report.table import counted
 from lnsflow.text import printable
 

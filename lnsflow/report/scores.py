@@ -61,3 +61,6 @@ def shifted_geometric_mean(values: Iterable[float], shift: float = SHIFT) -> flo
 def gaps_at(steps: Sequence[tuple[float, float]], times: Iterable[float]) -> list[float]:
     """The values of `gap_steps` at `times`."""
     return [steps[bisect_right(steps, seconds, key=itemgetter(0)) - 1][1] for seconds in times]
+
+
+MEASURES = {"Primal integral": primal_integral, "Final gap": final_gap}

@@ -3,9 +3,9 @@
 from statistics import median
 
 from lnsflow.report.analysis import duels, parameter_effects
-from lnsflow.report.comparison import MEASURES, Comparison, ScoredRun
+from lnsflow.report.comparison import Comparison, ScoredRun
 from lnsflow.report.moves import move_histories
-from lnsflow.report.scores import shifted_geometric_mean
+from lnsflow.report.scores import MEASURES, shifted_geometric_mean
 from lnsflow.report.table import Cell, Number, Table, counted, percentages
 
 OBJECTIVE = ".10g"
