@@ -1,5 +1,6 @@
 import os
 import signal
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -46,7 +47,8 @@ def assert_ends_well(running):
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
 def test_a_signal_inside_a_solver_gives_the_final_files(write, number):
-    with process(HARD, "strategy=solver", "time_limit=600") as running:
+    heed = partial(signal.signal, number, signal.SIG_DFL)  # the tests themselves may run under nohup
+    with process(HARD, "strategy=solver", "time_limit=600", preexec_fn=heed) as running:
         wait_for(Path("out/solution.sol").exists)
         os.killpg(running.pid, number)
         assert "interrupted" in assert_ends_well(running)
