@@ -12,6 +12,9 @@ from lnsflow.model.model import Floats, Indicators, Indices, Mask, Model
 from lnsflow.model.propagation import Propagator, activity_range
 from lnsflow.model.restriction import Restriction
 
+_MANY_NONZEROS = 20_000
+"""With fewer, a round of propagation costs less than building a smaller model."""
+
 
 @dataclass(frozen=True, eq=False)
 class SubMip:
@@ -54,11 +57,9 @@ def reduce(model: Model, restriction: Restriction) -> SubMip | None:
     sub = _extend(_drop_fixed(SubMip.whole(model), lower, upper, cost, offset), restriction, model)
     if not _rows_can_hold(sub.model, model, restriction):
         return None
-    sub = _drop_redundant_rows(sub)
-    bounds = Propagator(sub.model).tighten(sub.model.lower, sub.model.upper)
-    if bounds is None:
+    if (tightened := _propagate(_drop_redundant_rows(sub))) is None:
         return None
-    sub = _drop_redundant_rows(replace(sub, model=replace(sub.model, lower=bounds[0], upper=bounds[1])))
+    sub = _drop_redundant_rows(tightened)
     lower, upper = _settle_empty_columns(sub.model)
     if (lower == upper).all() and Propagator(sub.model).tighten(lower, upper, rounds=1) is None:
         return None  # the last round's fixings are unchecked, and no solver will see them
@@ -79,6 +80,22 @@ def row_scales(model: Model) -> Floats:
     scales = np.zeros(model.rows)
     np.maximum.at(scales, model.entry_rows, np.abs(model.matrix.data))
     return np.where(scales > 0, scales, 1.0)
+
+
+def _propagate(sub: SubMip) -> SubMip | None:
+    """The first round often fixes most columns. The later ones then run on what is left."""
+    model = sub.model
+    propagator = Propagator(model)
+    if (bounds := propagator.tighten(model.lower, model.upper, rounds=1)) is None:
+        return None
+    if np.array_equal(bounds[0], model.lower) and np.array_equal(bounds[1], model.upper):
+        return sub
+    if model.matrix.nnz > _MANY_NONZEROS and 2 * np.count_nonzero(bounds[0] == bounds[1]) > model.columns:
+        sub = _drop_fixed(sub, *bounds, model.cost, model.offset)
+        propagator, bounds = Propagator(sub.model), (sub.model.lower, sub.model.upper)
+    if (bounds := propagator.tighten(*bounds, rounds=3)) is None:
+        return None
+    return replace(sub, model=replace(sub.model, lower=bounds[0], upper=bounds[1]))
 
 
 def _drop_fixed(sub: SubMip, lower: Floats, upper: Floats, cost: Floats, offset: float) -> SubMip:

@@ -41,6 +41,22 @@ def test_fixings_propagate_along_a_chain():
     assert sub.expand(np.empty(0)).tolist() == [0, 0, 0]
 
 
+@pytest.mark.parametrize("last_needed", [0, 1])
+def test_propagation_goes_on_in_a_large_model_after_most_columns_fall_away(last_needed):
+    count = 30_000  # one of these is chosen; with the second at 0, a chain of three more must be 0 too
+    chain = np.zeros((3, count + 3))
+    chain[[0, 1, 2], [1, count, count + 1]], chain[[0, 1, 2], [count, count + 1, count + 2]] = -1, 1
+    rows = np.vstack([np.arange(count + 3) < count, chain, np.arange(count + 3) == count + 2])
+    sides = [1, -np.inf, -np.inf, -np.inf, last_needed], [1, 0, 0, 0, np.inf]
+    model = Model.build(-np.ones(count + 3), rows, *sides, upper=1, integer=True)
+    sub = reduce(model, Restriction.fix([0], [1]))
+    if last_needed:
+        assert sub is None
+    else:
+        assert (sub.model.columns, sub.model.offset) == (0, -1)
+        assert np.flatnonzero(sub.expand(np.empty(0))).tolist() == [0]
+
+
 def test_a_huge_coefficient_does_not_cut_off_a_solution():
     model = Model.build([0, 0], [[1e9, 1e-3]], row_upper=1e9 + 3e-3, lower=[1, 0], upper=[1, 9], integer=True)
     assert Propagator(model).tighten(model.lower, model.upper)[1][1] >= 3
