@@ -10,13 +10,14 @@ PARTS = {
     "hard": (race, "hard --seeds 0,1,2 --peers-once --plot docs/race.svg"),
     "wide": (race, "wide"),
     "generated": (race, "generated --entrants lnsflow highs"),
-    "other_peers": (race, "hard --entrants lnsflow scip local_mip balans"),
-    "two_cores": (race, "hard --cores 2"),
-    "long": (race, "hard --sample 8 --seconds 300 --entrants lnsflow"),
+    "two_cores": (race, "hard --cores 2 --score-at 15"),
+    "long": (race, "hard --sample 8 --seconds 300 --entrants lnsflow --score-at 30"),
     "ablation": (ablation, ""),
-    "proofs": (proofs, ""),
+    "small_proofs": (proofs, "small"),
+    "medium_proofs": (proofs, "medium"),
     "overhead": (overhead, ""),
     "growth": (growth, ""),
+    "other_peers": (race, "hard --entrants lnsflow scip local_mip balans --score-at 25"),  # needs BALANS_PYTHON
 }
 
 

@@ -11,14 +11,15 @@ ENTRANTS = ["lnsflow", "highs", "scip_aggressive", "cp_sat_8", "cp_sat_2"]
 
 def main(arguments: Sequence[str] | None = None) -> None:
     parser = make_parser(__doc__, "race", ["hard"], ENTRANTS, seconds=30)
-    parser.add_argument("--score-at", type=float, metavar="SECONDS", help="score as if the runs had ended then")
+    parser.add_argument("--score-at", type=float, metavar="SECONDS", help="also score as if the runs had ended then")
     parser.add_argument("--plot", type=Path, help="an .svg or .png file; without it, race.svg in --out")
     options = parser.parse_args(arguments)
     if options.score_at is not None and not 0 < options.score_at <= options.seconds:
         parser.error("--score-at must be above 0 and at most --seconds")
     results = run_experiment(parser, options)
-    standings = Standings(results, entrant_names(options), options.score_at or options.seconds)
-    publish(standings.tables(), results, options.out / "race.md")
+    standings = Standings(results, entrant_names(options), options.seconds)
+    earlier = [Standings(results, standings.entrants, options.score_at).tables()[-1]] if options.score_at else []
+    publish([*standings.tables(), *earlier], results, options.out / "race.md")
     standings.plot(options.plot or options.out / "race.svg")
 
 

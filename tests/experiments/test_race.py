@@ -45,10 +45,11 @@ def test_a_race_runs_the_real_entrants_and_goes_on_where_it_stopped(tmp_path):
     assert len({round(record["trace"][-1][1], 4) for record in records}) == 1
     with closing(sqlite3.connect(tmp_path / "mlflow.db")) as store:
         assert store.execute("select status from runs").fetchall() == [("FINISHED",)]
-    again = race(*arguments, "--redo", "highs", "--seeds", "0,1", "--peers-once")
+    again = race(*arguments, "--redo", "highs", "--seeds", "0,1", "--peers-once", "--score-at", 0.001)
     assert "[1/2] set_covering-15-0 highs seed 0" in again.stderr
     assert "[2/2] set_covering-15-0 lnsflow seed 1" in again.stderr
     assert "| cp_sat_2 | " in (tmp_path / "race.md").read_text()
+    assert "| highs | 100.00 | 1.00 | 100.00 | 1.00 |" in (tmp_path / "race.md").read_text().partition("0.001 s")[2]
     assert "scip_aggressive" in (tmp_path / "race.svg").read_text()
 
 
