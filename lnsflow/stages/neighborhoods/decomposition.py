@@ -68,8 +68,9 @@ class Decomposition(Checked):
     def __call__(self, context: Context) -> Restriction | None:
         model, rng = context.model, context.rng
         kind = ~model.integer if self.fix_continuous else model.integer
-        least = _LEAST_COVER * max(int(np.count_nonzero(kind)), model.integers.size / 2)
-        if not model.integers.size or np.count_nonzero(kind) < least:
+        of_kind = int(np.count_nonzero(kind))
+        least = _LEAST_COVER * max(of_kind, model.integers.size / 2)
+        if not model.integers.size or of_kind < least:
             return None
         usable = [each for each in decompositions(model) if np.count_nonzero(kind[each.columns]) >= least]
         if not usable:
