@@ -20,7 +20,7 @@ VARIANTS = {
     "whole": [],
     "no_local_search": _without_moves("jump presolved_jump", "jump local_search"),
     "no_dives": _without_moves("dive rough_dive", "dive rough_dive redive"),
-    "no_full_solvers": _without_moves("any_cp_sat full_scip full full_cp_sat", "full full_cp_sat proof"),
+    "no_full_solvers": _without_moves("any_cp_sat full_scip full full_cp_sat", "full full_cp_sat proof late_proof"),
     "no_support": _without_moves(improve="support scattered"),
     "no_structure": _without_moves(improve="diffusion flow block parts whole_parts window"),
     "no_guidance": _without_moves(improve="rins reduced_cost crossover rens"),

@@ -235,5 +235,5 @@ def _arms_of(phase: Phase, deterministic: bool) -> list[Arm]:
             if not deterministic or getattr(solver, "repeatable", True):
                 shares = (move.share, move.stalled_share, move.proof_share)
                 arm = Arm(name, solver_name, solver, len(arms), move.solver is None, move.repeat, move.weight, *shares)
-                arms.append(replace(arm, resumable=move.slice is not None))
+                arms.append(replace(arm, resumable=move.slice is not None, late_share=move.late_share))
     return arms

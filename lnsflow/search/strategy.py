@@ -38,6 +38,7 @@ class Move(Checked):
     stalled_share: float = param(0.0, "Its share while the search stalls far from the bound", at_least=0, at_most=1)
     proof_share: float = param(0.0, "Its share while a proof is in reach and gains are few", at_least=0, at_most=1)
     slice: float | None = param(None, "Pause the solver after these seconds; the next call resumes it", above=0)
+    late_share: float = param(0.0, "Its share in a long stall, if the model or the gap is small", at_least=0, at_most=1)
 
 
 @dataclass

@@ -1,6 +1,7 @@
 """SCIP: through OR-Tools' MPSolver for sub-MIPs, and through PySCIPOpt where it must report while it runs."""
 
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, Literal
 
 from lnsflow.hooks import hookimpl
@@ -41,6 +42,7 @@ class Scip(Backend):
     interface: Literal["auto", "mpsolver", "pyscipopt"] = param(
         "auto", "`auto` is MPSolver, but PySCIPOpt for long solves, as only that reports solutions as they are found"
     )
+    heuristics: bool = param(True, "Without any of its heuristics it proves a good hint optimal sooner")
 
     def __call__(self, job: Job) -> Outcome:
         if len(job.model.indicators) or self.interface == "pyscipopt" or (self.interface == "auto" and job.live):
@@ -68,7 +70,16 @@ class Scip(Backend):
             "misc/catchctrlc": False,
         }
         given = {name: value for name, value in settings.items() if value is not None}
-        return given | (_LEAN if self.lean else {}) | ({} if self.lns else _NO_LNS) | self.parameters
+        given |= (_LEAN if self.lean else {}) | ({} if self.lns else _NO_LNS)
+        return given | ({} if self.heuristics else _no_heuristics()) | self.parameters
+
+
+@cache
+def _no_heuristics() -> RawParameters:
+    from pyscipopt import Model
+
+    names = Model().getParams()
+    return {name: -1 for name in names if name.startswith("heuristics/") and name.split("/")[2:] == ["freq"]}
 
 
 def _spell(value: Any) -> str:

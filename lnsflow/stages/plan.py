@@ -35,6 +35,7 @@ class Arm:
     calls: int = 0
     seconds: float = 0.0
     running: int = 0
+    late_share: float = 0.0
 
 
 @dataclass(eq=False)

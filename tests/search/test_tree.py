@@ -180,6 +180,15 @@ def test_an_unknown_move_on_incumbents_is_refused():
         lnsflow.solve(knapsacks(), "rins", overrides=["+strategy.phases.tree.host.on_incumbent=nope"])
 
 
+def test_scip_without_heuristics_finds_nothing_before_its_lp():
+    needed_the_lp = []
+    for solver in (Scip(), Scip(heuristics=False)):
+        scip = ScipSession(Job(knapsacks()), solver.settings(Limits(solutions=1), 0)).scip
+        scip.optimize()
+        needed_the_lp.append(scip.getNLPIterations() > 0)
+    assert needed_the_lp == [False, True]
+
+
 def test_scips_own_lns_can_be_turned_off_entirely():
     scip = ScipSession(Job(knapsacks()), Scip(lns=False).settings(Limits(), 0)).scip
     names = (

@@ -28,6 +28,7 @@ from tests.tiny import brute_force, covering_model, random_model
 EXACT = {
     "scip": Scip(),
     "scip lean": Scip(lean=True),
+    "scip no heuristics": Scip(heuristics=False),
     "pyscipopt": Scip(interface="pyscipopt"),
     "highs": Highs(),
     "highs lean": Highs(lean=True),

@@ -155,6 +155,32 @@ def test_gain_rate_finds_the_move_and_the_solver_that_pay_and_keeps_shares():
     assert 58 <= chosen["boundz"] <= 75
 
 
+def time_shares(search, gain=0.0, seconds=60):
+    """Of a sub-MIP move, a late proof and a full solver, in the last third of `seconds`."""
+    arms = [Arm("near", "x", None), Arm("late", "x", None, weight=1e-6, resumable=True, late_share=0.9)]
+    arms.append(Arm("full", "x", None, weight=1e-6, resumable=True, stalled_share=0.6))
+    select, rng, chosen = GainRate(), np.random.default_rng(0), []
+    for _ in range(10 * seconds):
+        chosen.append(arm := select(arms, search, rng))
+        select.observe(attempt(arm, gain=gain * (arm.move == "near")), search)
+    last = chosen[-len(chosen) // 3 :]
+    return {arm.move: last.count(arm) / len(last) for arm in arms}
+
+
+def test_a_long_stall_goes_to_the_late_proof_but_starves_nothing():
+    shares = time_shares(state())
+    assert shares["late"] > 0.5
+    assert min(shares["near"], shares["full"]) > 0.1
+    assert time_shares(state(), seconds=600)["late"] < 0.3
+
+
+def test_no_late_proof_while_gains_come_or_where_it_is_hopeless():
+    large = Model.build(np.ones(200), np.ones((60, 200)), row_lower=1, upper=1, integer=True)
+    assert time_shares(state(), gain=1.0)["late"] == 0
+    assert time_shares(replace(state(bound=50), model=large))["late"] == 0
+    assert time_shares(replace(state(bound=99.5), model=large))["late"] > 0.5
+
+
 def calls_of_a_light_move(select, gain_of_the_heavy_one):
     arms = [Arm("heavy", "x", None, weight=5), Arm("light", "x", None, weight=0.05)]
     rng, calls = np.random.default_rng(0), 0
