@@ -63,7 +63,8 @@ class Reserves:
             return share
         gap = relative_gap(state.best.objective, state.bound)
         share = max(share, arm.stalled_share * self._stall(40) * min(1.0, gap / 0.3))
-        small, likely = _is_small(state), _proof_is_likely(state)
+        small = _is_small(state)
+        likely = gap < (0.08 if small else 0.015) or _has_few_integers(state)
         trial = self._trial * (6 if likely else 2.5 if small else 1)
         if arm.seconds < trial or _closes_in_time(account, state.best.objective, state):
             urge = max(self._stall(6 if likely else 10 if small or gap < 0.1 else 30), 1 - gap / 0.015)
@@ -71,7 +72,9 @@ class Reserves:
         return share
 
     def _late_share(self, arm: Arm, state: State) -> float:
-        if not arm.late_share or state.best is None or not (_is_small(state) or _proof_is_likely(state)):
+        if not arm.late_share or state.best is None:
+            return 0.0
+        if not (_is_small(state) or _has_few_integers(state) or relative_gap(state.best.objective, state.bound) < 0.05):
             return 0.0
         stall = self._stall(30) * min(1.0, (self._idle_seconds / _LONG_STALL_SECONDS) ** 2)
         return arm.late_share * stall * _LATE_PATIENCE / (_LATE_PATIENCE + arm.seconds)
@@ -85,9 +88,8 @@ def _is_small(state: State) -> bool:
     return state.model.matrix.nnz <= _FEW_NONZEROS
 
 
-def _proof_is_likely(state: State) -> bool:
-    gap = math.inf if state.best is None else relative_gap(state.best.objective, state.bound)
-    return gap < (0.08 if _is_small(state) else 0.015) or state.model.integers.size <= _FEW_INTEGERS
+def _has_few_integers(state: State) -> bool:
+    return state.model.integers.size <= _FEW_INTEGERS
 
 
 def _closes_in_time(account: _Account, objective: float, state: State) -> bool:
