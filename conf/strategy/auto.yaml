@@ -31,18 +31,10 @@ phases:
       full_cp_sat: {slice: 0.2, after: 2, weight: 0.5, solver: &cp_sat {use: cp_sat, threads: 2}}
       repair:
         weight: 3.5
-        times: 10
         reference: closest
         neighborhood: repair
         size: {use: adaptive, start: 0.15, rate: 0.7, sharing: 0}
         solver: {use: highs, seconds: 0.13, lean: true}
-      deep_repair:  # its longer calls would delay the quick ways to a solution
-        weight: 6
-        after: 4
-        reference: closest
-        neighborhood: {use: repair, growth: 4}
-        size: {use: adaptive, start: 0.15, first_variables: 400, rate: 0.7, sharing: 0}
-        solver: {use: scip, seconds: 0.35, stall_nodes: 100, lean: true}
       rens:
         weight: 0.5
         neighborhood: lp_rounding
