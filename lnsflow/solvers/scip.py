@@ -70,8 +70,8 @@ class Scip(Backend):
             "misc/catchctrlc": False,
         }
         given = {name: value for name, value in settings.items() if value is not None}
-        given |= (_LEAN if self.lean else {}) | ({} if self.lns else _NO_LNS)
-        return given | ({} if self.heuristics else _no_heuristics()) | self.parameters
+        turned_off = ({} if self.lns else _NO_LNS) | ({} if self.heuristics else _no_heuristics())
+        return given | (_LEAN if self.lean else {}) | turned_off | self.parameters
 
 
 @cache
