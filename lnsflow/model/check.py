@@ -1,26 +1,10 @@
 """Whether a point satisfies a model, with every structure taken by its true meaning."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from lnsflow.model.model import Floats, Model
-
-FEASIBILITY = 1e-6
-"""The allowed violation of a row or a bound, relative to that side's size if above 1."""
-INTEGRALITY = 1e-6
-"""The allowed distance of an integer variable from a whole number."""
-
-
-@dataclass(frozen=True)
-class Violation:
-    """The worst way in which a point breaks a model."""
-
-    amount: float
-    message: str
-
-    def __str__(self) -> str:
-        return self.message
+from lnsflow.model.structures import structure_violation
+from lnsflow.model.violation import FEASIBILITY, INTEGRALITY, Violation, describe_variable
 
 
 def excess(values: Floats, lower: Floats, upper: Floats) -> Floats:
@@ -43,12 +27,12 @@ def find_violation(model: Model, values: Floats) -> Violation | None:
     if values.shape != (model.columns,):
         return Violation(np.inf, f"there are {values.size} values for {model.columns} variables")
     for j in np.flatnonzero(~np.isfinite(values))[:1]:
-        return Violation(np.inf, f"{_variable(model, j)} is {values[j]}")
+        return Violation(np.inf, f"{describe_variable(model, j)} is {values[j]}")
     return (
         _bound_violation(model, values)
         or _integrality_violation(model, values)
         or _row_violation(model, values)
-        or _set_violation(model, values)
+        or structure_violation(model, values)
     )
 
 
@@ -67,7 +51,7 @@ def _bound_violation(model: Model, values: Floats) -> Violation | None:
         return None
     j = int(amounts.argmax())
     bounds = f"[{model.lower[j]:.10g}, {model.upper[j]:.10g}]"
-    return Violation(amounts[j], f"{_variable(model, j)} is {values[j]:.10g}, outside its bounds {bounds}")
+    return Violation(amounts[j], f"{describe_variable(model, j)} is {values[j]:.10g}, outside its bounds {bounds}")
 
 
 def _integrality_violation(model: Model, values: Floats) -> Violation | None:
@@ -75,7 +59,7 @@ def _integrality_violation(model: Model, values: Floats) -> Violation | None:
     if amounts.max(initial=0.0) <= INTEGRALITY:
         return None
     j = int(amounts.argmax())
-    return Violation(amounts[j], f"integer {_variable(model, j)} is {values[j]:.10g}")
+    return Violation(amounts[j], f"integer {describe_variable(model, j)} is {values[j]:.10g}")
 
 
 def _row_violation(model: Model, values: Floats) -> Violation | None:
@@ -87,18 +71,3 @@ def _row_violation(model: Model, values: Floats) -> Violation | None:
     side = f"above {model.row_upper[i]:.10g}" if activity > model.row_upper[i] else f"below {model.row_lower[i]:.10g}"
     name = repr(model.row_names[i]) if model.row_names else i
     return Violation(amounts[i], f"row {name} is violated: its activity {activity:.10g} is {side}")
-
-
-def _set_violation(model: Model, values: Floats) -> Violation | None:
-    for ordered in model.ordered_sets:
-        nonzero = np.flatnonzero(np.abs(values[ordered.columns]) > FEASIBILITY)
-        if nonzero.size and nonzero[-1] - nonzero[0] >= ordered.kind:
-            first, last = ordered.columns[nonzero[[0, -1]]]
-            both = f"{_variable(model, first)} and {_variable(model, last)} are both nonzero"
-            amount = min(abs(values[first]), abs(values[last]))
-            return Violation(amount, f"SOS{ordered.kind} set {ordered.name!r} is violated: {both}")
-    return None
-
-
-def _variable(model: Model, column: int) -> str:
-    return f"variable {model.names[column]!r}" if model.names else f"variable {column}"

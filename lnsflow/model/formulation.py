@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from lnsflow.model.check import FEASIBILITY
 from lnsflow.model.extension import with_block, with_columns, with_rows
 from lnsflow.model.model import Floats, Indicators, Indices, Model, no_indices
 from lnsflow.model.propagation import Propagator, activity_range
 from lnsflow.model.reduction import round_inward
 from lnsflow.model.restriction import Column, Row
+from lnsflow.model.violation import FEASIBILITY
 
 LARGEST_BIG_M = 1e6
 """Above this, a solver's integrality tolerance could switch a row off, so the row stays an indicator row."""
@@ -53,18 +53,6 @@ def formulate(original: Model) -> Formulation:
         added = (f"(switch {k})" for k in range(model.columns - original.columns))
         model = replace(model, names=(*original.names, *added))
     return Formulation(original, model)
-
-
-def objective_step(model: Model) -> float:
-    """A number that all objectives differ by multiples of; 0 if none is evident."""
-    counted = (model.cost != 0) & (model.lower < model.upper)
-    if not counted.any() or not model.integer[counted].all():
-        return 0.0
-    for scale in (1.0, 1e2, 1e4):
-        costs = np.abs(model.cost[counted]) * scale
-        if costs.max() < 2**53 and (np.abs(costs - np.round(costs)) <= 1e-13 * costs).all():
-            return float(np.gcd.reduce(np.round(costs).astype(np.int64))) / scale
-    return 0.0
 
 
 def _with_switched_bounds(

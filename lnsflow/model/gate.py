@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from lnsflow.model.check import Violation, find_violation, snap
+from lnsflow.model.check import find_violation, snap
 from lnsflow.model.formulation import Formulation
 from lnsflow.model.model import Floats
 from lnsflow.model.solution import Solution
+from lnsflow.model.violation import Violation
 
 
 def admit(formulation: Formulation, values: Floats, source: str) -> Solution | Violation:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from lnsflow.model.check import FEASIBILITY, INTEGRALITY
 from lnsflow.model.model import Floats, Model
+from lnsflow.model.violation import FEASIBILITY, INTEGRALITY
 
 _ROUNDOFF = 1e-13
 """The relative error allowed for in a row's activity, so that cancellation never cuts off a solution."""

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lnsflow.model.check import FEASIBILITY, INTEGRALITY
 from lnsflow.model.extension import with_columns, with_rows, with_slacks
 from lnsflow.model.model import Floats, Indicators, Indices, Mask, Model
 from lnsflow.model.propagation import Propagator, activity_range
 from lnsflow.model.restriction import Restriction
+from lnsflow.model.violation import FEASIBILITY, INTEGRALITY
 
 _MANY_NONZEROS = 20_000
 """With fewer, a round of propagation costs less than building a smaller model."""

@@ -9,9 +9,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lnsflow.model.check import Violation
 from lnsflow.model.model import Floats
 from lnsflow.model.solution import Relaxation, Solution
+from lnsflow.model.violation import Violation
 from lnsflow.search.executor import Workers
 from lnsflow.search.ledger import Ledger
 from lnsflow.search.task import Bounded, Found, Message, Notice, Task, Waiting

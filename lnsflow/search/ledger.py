@@ -9,12 +9,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from lnsflow.errors import blame
-from lnsflow.model.check import FEASIBILITY, Violation, row_excess, snap
-from lnsflow.model.formulation import Formulation, objective_step
+from lnsflow.model.check import row_excess, snap
+from lnsflow.model.formulation import Formulation
 from lnsflow.model.gate import admit
 from lnsflow.model.model import Floats
+from lnsflow.model.objective import objective_step
 from lnsflow.model.reduction import row_scales
 from lnsflow.model.solution import Solution, relative_gap, tolerance
+from lnsflow.model.violation import FEASIBILITY, Violation
 from lnsflow.search.events import Improvement, Listener, MoveRecord
 from lnsflow.search.result import MoveStatistics, Result
 from lnsflow.search.settings import Settings

@@ -6,8 +6,8 @@ import numpy as np
 
 from lnsflow.model.check import find_violation
 from lnsflow.model.extension import cutoff_row, with_rows
-from lnsflow.model.formulation import objective_step
 from lnsflow.model.model import Floats, Model
+from lnsflow.model.objective import objective_step
 from lnsflow.model.solution import tolerance
 from lnsflow.solvers.protocol import Job, Limits, Outcome, Status
 

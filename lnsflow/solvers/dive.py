@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lnsflow.hooks import hookimpl
-from lnsflow.model.check import INTEGRALITY, snap
+from lnsflow.model.check import snap
 from lnsflow.model.model import Floats, Indices
 from lnsflow.model.propagation import Propagator
+from lnsflow.model.violation import INTEGRALITY
 from lnsflow.parameters import param
 from lnsflow.solvers.lp import LinearProgram, Method, complete, integral_point, relaxed_outcome
 from lnsflow.solvers.protocol import Backend, Job, Outcome

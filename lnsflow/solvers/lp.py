@@ -8,11 +8,12 @@ from typing import Any, Literal
 import numpy as np
 
 from lnsflow.hooks import hookimpl
-from lnsflow.model.check import INTEGRALITY, find_violation, snap
+from lnsflow.model.check import find_violation, snap
 from lnsflow.model.model import Floats, Model
 from lnsflow.model.reduction import reduce
 from lnsflow.model.restriction import Restriction
 from lnsflow.model.solution import Relaxation
+from lnsflow.model.violation import INTEGRALITY
 from lnsflow.parameters import param
 from lnsflow.solvers.answers import conclude
 from lnsflow.solvers.highs_model import load, set_options, status_of

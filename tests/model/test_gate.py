@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 
 from lnsflow.errors import InputError
-from lnsflow.model.formulation import formulate, objective_step
+from lnsflow.model.formulation import formulate
 from lnsflow.model.gate import admit
 from lnsflow.model.model import Indicators, Model, OrderedSet
+from lnsflow.model.objective import objective_step
 from lnsflow.model.solution import Solution
 
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from lnsflow.hooks import hookimpl
-from lnsflow.model.check import INTEGRALITY
 from lnsflow.model.model import Floats, Mask
 from lnsflow.model.reduction import reduce
 from lnsflow.model.restriction import Restriction
+from lnsflow.model.violation import INTEGRALITY
 from lnsflow.parameters import Checked, param
 from lnsflow.stages.context import Context
 from lnsflow.stages.neighborhoods.distance import Distance

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from lnsflow.hooks import hookimpl
-from lnsflow.model.check import INTEGRALITY
 from lnsflow.model.model import Floats
 from lnsflow.model.restriction import Restriction
+from lnsflow.model.violation import INTEGRALITY
 from lnsflow.parameters import Checked, param
 from lnsflow.stages.context import Context
 from lnsflow.stages.neighborhoods.closeness import active, diffuse, pick

@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lnsflow.hooks import hookimpl
-from lnsflow.model.check import FEASIBILITY, row_excess
+from lnsflow.model.check import row_excess
 from lnsflow.model.model import Floats, Mask, Model, no_floats
 from lnsflow.model.restriction import Restriction
+from lnsflow.model.violation import FEASIBILITY
 from lnsflow.parameters import Checked, memory, param
 from lnsflow.stages.context import Context
 from lnsflow.stages.neighborhoods.closeness import diffuse, incidence, pick
