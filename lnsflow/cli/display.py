@@ -21,16 +21,22 @@ _ERASE_LINE = "\r\x1b[K"
 
 
 class Display(RunListener):
-    """Prints a line for each improvement. If `live`, a last line that is redrawn shows the present state."""
+    """Prints a line for each improvement. If `live`, a last line that is redrawn shows the present state.
 
-    def __init__(self, config: Mapping[str, Any], live: bool) -> None:
-        self._config, self._live = config, live and os.environ.get("TERM") != "dumb"
+    With `quiet`, only warnings and the verdict are printed.
+    """
+
+    def __init__(self, config: Mapping[str, Any], live: bool, quiet: bool = False) -> None:
+        self._config, self._quiet = config, quiet
+        self._live = live and not quiet and os.environ.get("TERM") != "dumb"
         self._objective: float | None = None
         self._bound: float | None = None
         self._moves, self._latest = 0, ""
         self._drawn_at = -math.inf
 
     def opened(self, model: Model, folder: Path | None) -> None:
+        if self._quiet:
+            return
         config, sense = self._config, "maximise" if model.maximize else "minimise"
         sizes = f"{model.columns:,} variables ({model.integer.sum():,} integer), {model.rows:,} rows"
         say(f"{model.name}: {sense}, {sizes}, {model.matrix.nnz:,} nonzeros")
@@ -41,8 +47,9 @@ class Display(RunListener):
 
     def improved(self, improvement: Improvement) -> None:
         self._objective, self._bound = improvement.objective, improvement.bound
-        self._erase()
-        say(self._row(improvement.seconds, improvement.source))
+        if not self._quiet:
+            self._erase()
+            say(self._row(improvement.seconds, improvement.source))
 
     def bounded(self, seconds: float, bound: float) -> None:
         self._bound = bound
@@ -62,6 +69,9 @@ class Display(RunListener):
             write(_ERASE_LINE + line[: _width() - 1])
 
     def finished(self, result: Result, folder: Path | None) -> None:
+        if self._quiet:
+            say(verdict(result))
+            return
         self._erase()
         for line in ["", *closing_table(result), "", verdict(result)] if result.moves else ["", verdict(result)]:
             say(line)
