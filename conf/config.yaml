@@ -16,5 +16,6 @@ deterministic: false
 overwrite: false
 solution_format: miplib
 write_pool: false
+debug: false
 plugin: []
 swept: {}

@@ -48,7 +48,7 @@ def compose_config(overrides: Sequence[str | Override]) -> dict[str, Any]:
 
     options = build_options(config, registry)
     build_strategy(config, registry)
-    for key in ("time_limit", "workers", "tracking", "deterministic", "overwrite", "write_pool", "seed"):
+    for key in ("time_limit", "workers", "tracking", "deterministic", "overwrite", "write_pool", "debug", "seed"):
         config[key] = getattr(options, key)
     for key in ("model", "start", "output"):
         config[key] = getattr(options, key) and _absolute(getattr(options, key))

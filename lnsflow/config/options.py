@@ -35,6 +35,7 @@ class Options:
     overwrite: bool = param()
     solution_format: str = param()
     write_pool: bool = param()
+    debug: bool = False
     model: str | None = None
     start: str | None = None
     output: str | None = None

@@ -19,6 +19,7 @@ from lnsflow.tracking import files
 
 LONGEST_NAME = 160
 """In bytes."""
+_BESIDE_THE_RESULT = ("output", "swept", "tracking", "overwrite", "debug")
 
 
 @dataclass(eq=False)
@@ -93,7 +94,7 @@ def short_key(key: str, keys: Iterable[str]) -> str:
 
 def _key(config: Mapping[str, Any]) -> str:
     """Input files count by their content, so that an edited model is run again and a moved one is not."""
-    settings = {key: value for key, value in config.items() if key not in ("output", "swept", "tracking", "overwrite")}
+    settings = {key: value for key, value in config.items() if key not in _BESIDE_THE_RESULT}
     settings["model"] = [files.model_name(config["model"]), _digest(config["model"])]
     settings["start"] = config["start"] and _digest(config["start"])
     settings["plugin"] = [_digest(path) for path in config["plugin"]]
