@@ -1,4 +1,4 @@
-"""What a run shows: its progress, and then each move's totals and the result."""
+"""What a run shows in the terminal while it goes on."""
 
 import math
 import os
@@ -6,50 +6,55 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from lnsflow.cli.text import number, say, shortest, table, warn, write
+from lnsflow.cli.closing import closing_table, verdict
+from lnsflow.cli.text import number, percent, say, shortest, warn, write
 from lnsflow.model.model import Model
 from lnsflow.model.solution import relative_gap
 from lnsflow.run import RunListener
 from lnsflow.search.events import Improvement, MoveRecord
 from lnsflow.search.result import Result
 from lnsflow.text import printable
+from lnsflow.tracking.address import public_address
 
-_OUTCOMES = ("optimal", "found", "infeasible", "nothing", "failed")
 _ROW = "{:>8}  {:>16}  {:>16}  {:>7}  {}"
 _REDRAW_EVERY = 0.1
 _ERASE_LINE = "\r\x1b[K"
+_PAUSES = ((0.1, 0.1), (0.01, 1.0), (0.0, 5.0))
+"""A relative gain on the last line, and the seconds after that line from which such a gain gets the next."""
+_PAUSES_GROW_AFTER = 30.0
+"""From then on they grow with the run's age, so that an hour's log is not much longer than a minute's."""
 
 
 class Display(RunListener):
-    """Prints a line for each improvement. If `live`, a last line that is redrawn shows the present state.
+    """Prints the first solution, the last, and between them a line the sooner the more was gained.
 
-    With `quiet`, only warnings and the verdict are printed.
+    If `live`, a last line that is redrawn shows the present state. With `quiet`, only warnings and the verdict appear.
     """
 
     def __init__(self, config: Mapping[str, Any], live: bool, quiet: bool = False) -> None:
         self._config, self._quiet = config, quiet
         self._live = live and not quiet and os.environ.get("TERM") != "dumb"
-        self._objective: float | None = None
+        self._best: Improvement | None = None
+        self._printed: Improvement | None = None
+        self._printed_at = 0.0
         self._bound: float | None = None
         self._moves, self._latest = 0, ""
         self._drawn_at = -math.inf
 
     def opened(self, model: Model, folder: Path | None) -> None:
-        if self._quiet:
-            return
         config, sense = self._config, "maximise" if model.maximize else "minimise"
         sizes = f"{model.columns:,} variables ({model.integer.sum():,} integer), {model.rows:,} rows"
-        say(f"{model.name}: {sense}, {sizes}, {model.matrix.nnz:,} nonzeros")
         settings = f"time_limit={config['time_limit']:g} workers={config['workers']} seed={config['seed']}"
-        say(f"strategy={config['strategy']['name']} {settings} output={shortest(folder)}")
-        say()
-        say(_ROW.format("seconds", "objective", "bound", "gap", "found by"))
+        self._say(
+            f"{model.name}: {sense}, {sizes}, {model.matrix.nnz:,} nonzeros",
+            f"strategy={config['strategy']['name']} {settings} output={shortest(folder)}",
+            "",
+            _ROW.format("seconds", "objective", "bound", "gap", "found by"),
+        )
 
     def improved(self, improvement: Improvement) -> None:
-        self._objective, self._bound = improvement.objective, improvement.bound
-        if not self._quiet:
-            self._erase()
-            say(self._row(improvement.seconds, improvement.source))
+        self._best, self._bound = improvement, improvement.bound
+        self.ticked(improvement.seconds)
 
     def bounded(self, seconds: float, bound: float) -> None:
         self._bound = bound
@@ -63,24 +68,40 @@ class Display(RunListener):
         warn(message)
 
     def ticked(self, seconds: float) -> None:
+        if self._line_is_due(seconds):
+            self._print_best(seconds)
         if self._live and seconds >= self._drawn_at + _REDRAW_EVERY:
             self._drawn_at = seconds
-            line = printable(self._row(seconds, f"... move {self._moves}: {self._latest}" if self._moves else "..."))
-            write(_ERASE_LINE + line[: _width() - 1])
+            note = f"... move {self._moves}: {self._latest}" if self._moves else "..."
+            line = _row(seconds, self._best.objective if self._best else None, self._bound, note)
+            write(_ERASE_LINE + printable(line)[: _width() - 1])
 
     def finished(self, result: Result, folder: Path | None) -> None:
-        if self._quiet:
-            say(verdict(result))
-            return
-        self._erase()
-        for line in ["", *closing_table(result), "", verdict(result)] if result.moves else ["", verdict(result)]:
-            say(line)
+        self._print_best(result.seconds)
+        moves = closing_table(result)
+        self._say("", *moves, *[""] * bool(moves))
+        say(verdict(result))
         if folder is not None:
-            say(f"files: {shortest(folder)}")
+            self._say(f"files: {shortest(folder)}")
+            if self._config.get("tracking") == "mlflow" and not result.interrupted:
+                self._say(waiting_for_mlflow())
 
-    def _row(self, seconds: float, note: str) -> str:
-        gap = None if self._objective is None or self._bound is None else relative_gap(self._objective, self._bound)
-        return _ROW.format(f"{seconds:.2f}", number(self._objective), number(self._bound), _percent(gap), note)
+    def _line_is_due(self, seconds: float) -> bool:
+        if self._best is None or self._printed is None:
+            return True
+        gain = relative_gap(self._best.objective, self._printed.objective)
+        pause = next(pause for least, pause in _PAUSES if gain >= least)
+        return seconds - self._printed_at >= pause * max(1.0, self._printed_at / _PAUSES_GROW_AFTER)
+
+    def _print_best(self, seconds: float) -> None:
+        if (best := self._best) and best is not self._printed:
+            self._printed, self._printed_at = best, seconds
+            self._say(_row(best.seconds, best.objective, best.bound, best.source))
+
+    def _say(self, *lines: str) -> None:
+        self._erase()
+        for line in () if self._quiet else lines:
+            say(line)
 
     def _erase(self) -> None:
         if self._drawn_at > -math.inf:
@@ -88,30 +109,13 @@ class Display(RunListener):
             self._drawn_at = -math.inf
 
 
-def closing_table(result: Result) -> list[str]:
-    """Each move's calls, time, outcomes and gain."""
-    outcomes = [
-        name for name in _OUTCOMES if name != "failed" or any(each.outcomes[name] for each in result.moves.values())
-    ]
-    rows = [["phase", "move", "calls", "seconds", *outcomes, "improved", "gain"]]
-    for (phase, move), totals in result.moves.items():
-        counts = (str(totals.outcomes[name]) for name in outcomes)
-        seconds, gain = f"{totals.seconds:.2f}", f"{totals.gain:.6g}"
-        rows.append([phase, move, str(totals.calls), seconds, *counts, str(totals.improvements), gain])
-    return table(rows, left=2)
+def waiting_for_mlflow() -> str:
+    return f"waiting for MLflow at {public_address()} (tracking=none skips this)"
 
 
-def verdict(result: Result) -> str:
-    facts = [f"objective {number(result.objective)}" if result.objective is not None else "no solution"]
-    facts += [f"bound {number(result.bound)}"] if result.bound is not None else []
-    facts += [f"gap {_percent(result.gap)}"] if result.gap is not None else []
-    facts += [f"start {number(result.start_objective)}"] if result.start_objective is not None else []
-    facts += [f"{'interrupted ' * result.interrupted}after {result.seconds:.2f} s"]
-    return f"{result.status}: {', '.join(facts)}"
-
-
-def _percent(gap: float | None) -> str:
-    return "-" if gap is None else f"{gap:.2%}"
+def _row(seconds: float, objective: float | None, bound: float | None, note: str) -> str:
+    gap = None if objective is None or bound is None else relative_gap(objective, bound)
+    return _ROW.format(f"{seconds:.2f}", number(objective), number(bound), percent(gap), note)
 
 
 def _width() -> int:

@@ -32,14 +32,12 @@ def write(text: str, stream: TextIO | None = None) -> None:
             os.dup2(nowhere.fileno(), stream.fileno())
 
 
-def table(rows: Sequence[Sequence[str]], left: int = 1) -> list[str]:
+def table(rows: Sequence[Sequence[str]], left: int = 1, gap: int = 2) -> list[str]:
     """Aligned lines. The first `left` columns are text, and the others numbers."""
     cells = [[printable(cell) for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    return [
-        "  ".join(cell.ljust(widths[k]) if k < left else cell.rjust(widths[k]) for k, cell in enumerate(row)).rstrip()
-        for row in cells
-    ]
+    padded = ([(cell.ljust if k < left else cell.rjust)(widths[k]) for k, cell in enumerate(row)] for row in cells)
+    return [(" " * gap).join(row).rstrip() for row in padded]
 
 
 def shortest(folder: Path | None) -> Path | None:
@@ -48,3 +46,7 @@ def shortest(folder: Path | None) -> Path | None:
 
 def number(value: float | None) -> str:
     return "-" if value is None else f"{value + 0.0:.10g}"
+
+
+def percent(share: float | None) -> str:
+    return "-" if share is None else f"{share:.2%}"

@@ -1,0 +1,55 @@
+"""What a run says at its end: each move's totals, and the verdict."""
+
+import textwrap
+from collections import defaultdict
+
+from lnsflow.cli.text import number, percent, table
+from lnsflow.search.result import Result
+from lnsflow.text import printable
+
+WIDTH = 80
+_OUTCOMES = ("optimal", "found", "infeasible", "nothing")
+_INDENT = "  "
+_GAIN_WIDTH = len("-1e+300")
+
+
+def closing_table(result: Result) -> list[str]:
+    """Each move's calls, time, outcomes and gain, under a heading for its phase."""
+    outcomes = [*_OUTCOMES, *["failed"] * any(totals.outcomes["failed"] for totals in result.moves.values())]
+    phases = defaultdict(list)
+    for (phase, move), totals in result.moves.items():
+        counts = (str(totals.outcomes[name]) for name in outcomes)
+        figures = [str(totals.calls), f"{totals.seconds:.2f}", *counts, str(totals.improvements), _short(totals.gain)]
+        phases[phase].append((_INDENT + move, figures))
+    heading = ["calls", "seconds", *outcomes, "improved", "gain"]
+    rows = [row for phase, moves in phases.items() for row in ((phase, heading), *moves)]
+    return _beside([printable(name) for name, _ in rows], table([cells for _, cells in rows], left=0, gap=1))
+
+
+def _beside(names: list[str], figures: list[str]) -> list[str]:
+    """A name that leaves its figures no room stands above them, whole."""
+    room = WIDTH - 1 - max(map(len, figures), default=0)
+    width = max((len(name) for name in names if len(name) <= room), default=0)
+    lines = []
+    for name, row in zip(names, figures, strict=True):
+        fits = len(name) <= width
+        lines += [f"{name:<{width}} {row}"] if fits else [*_wrapped(name), f"{'':<{width}} {row}"]
+    return lines
+
+
+def _short(gain: float) -> str:
+    """With as many digits as fit its column."""
+    return next(text for digits in range(6, 0, -1) if len(text := f"{gain:.{digits}g}") <= _GAIN_WIDTH)
+
+
+def _wrapped(text: str) -> list[str]:
+    return textwrap.wrap(printable(text), WIDTH, subsequent_indent=2 * _INDENT, break_on_hyphens=False)
+
+
+def verdict(result: Result) -> str:
+    facts = [f"objective {number(result.objective)}" if result.objective is not None else "no solution"]
+    facts += [f"bound {number(result.bound)}"] if result.bound is not None else []
+    facts += [f"gap {percent(result.gap)}"] if result.gap is not None else []
+    facts += [f"start {number(result.start_objective)}"] if result.start_objective is not None else []
+    facts += [f"{'interrupted ' * result.interrupted}after {result.seconds:.2f} s"]
+    return f"{result.status}: {', '.join(facts)}"
