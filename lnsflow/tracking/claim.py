@@ -12,6 +12,9 @@ from pathlib import Path
 from lnsflow.formats.solutions import STYLES
 from lnsflow.tracking import files
 
+RECEIPTS = ".mlflow"
+"""A line for each store and experiment that has recorded the folder."""
+
 
 class FolderLock:
     """Held until `release` or the end of the process. Raises BlockingIOError if another holds the folder."""
@@ -72,7 +75,7 @@ def styled_solution(style: str) -> str:
 
 def run_files(folder: Path) -> list[Path]:
     """The files in `folder` that a run writes. Its other files are the user's."""
-    names = [files.RESULT, *files.COLUMNS, files.CONFIG, files.FACTS, *map(styled_solution, STYLES)]
+    names = [files.RESULT, *files.COLUMNS, files.CONFIG, files.FACTS, RECEIPTS, *map(styled_solution, STYLES)]
     found = [*sorted((folder / files.POOL).glob("[0-9]*.sol")), *(folder / name for name in names)]
     return [path for path in found if path.is_file()]
 

@@ -1,4 +1,4 @@
-"""Copies folders into MLflow. Copying again changes nothing, and completes a copy that was cut short."""
+"""Copies folders into MLflow. Copying again completes a copy that was cut short, and revives none that was deleted."""
 
 import fcntl
 import json
@@ -7,11 +7,13 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-from mlflow.entities import Dataset, DatasetInput, Metric, Param, Run, RunTag
+from mlflow.entities import Dataset, DatasetInput, LifecycleStage, Metric, Param, Run, RunTag, ViewType
 from mlflow.exceptions import MlflowException
 
 from lnsflow.errors import InputError
 from lnsflow.tracking import files
+from lnsflow.tracking.address import public_address
+from lnsflow.tracking.claim import RECEIPTS
 from lnsflow.tracking.entries import Entry, group_entry, plain_text, run_entry
 from lnsflow.tracking.group import is_group
 from lnsflow.tracking.store import open_store
@@ -25,19 +27,22 @@ PARENT = "mlflow.parentRunId"
 class Mirror:
     def __init__(self) -> None:
         self._client, self._experiment = open_store()
-        self._parents: dict[Path, str] = {}
+        self._destination = self._name_destination()
+        self._parents: dict[Path, str | None] = {}
         self._last_steps: dict[tuple[str, str], int] = {}
 
     def record(self, folder: Path, live: bool) -> bool:
-        """Bring a run or a group up to date. False if it was so already."""
+        """Bring a run or a group up to date. False if it was so already, or if its user deleted it from the store."""
         with _one_recorder(folder):
             entry = (group_entry if is_group(folder) else run_entry)(folder, live)
             parent = self._parent(folder.parent, live) if is_group(folder.parent) else None
             ending = f"{entry.status} after {entry.revised_at - entry.started_at:.3f} s"
-            run = self._find(entry.id) or self._create(entry, parent)
-            run_id = run.info.run_id
+            run = self._copy(folder, entry, parent)
             if is_group(folder):
-                self._parents[folder] = run_id
+                self._parents[folder] = run.info.run_id if run else None
+            if run is None:
+                return False
+            run_id = run.info.run_id
             if entry.status == "RUNNING":
                 self._log(run, entry)
                 if run.info.status != "RUNNING":
@@ -56,7 +61,7 @@ class Mirror:
 
     def close(self, entry_id: str) -> None:
         """End a run and its descendants if they are still open, as happens when their folders were removed."""
-        if run := self._find(entry_id):
+        if run := self._find(entry_id, ViewType.ACTIVE_ONLY):
             self._close(run)
 
     def _close(self, run: Run) -> None:
@@ -65,15 +70,34 @@ class Mirror:
         if run.info.status == "RUNNING":
             self._client.set_terminated(run.info.run_id, "KILLED")
 
-    def _search(self, condition: str) -> list[Run]:
-        return self._client.search_runs([self._experiment], condition)
+    def _name_destination(self) -> str:
+        """A store is known by the birth of its default experiment, which cannot be deleted and moves with it."""
+        try:
+            store = self._client.get_experiment("0").creation_time
+        except MlflowException:  # a hosted store may have none
+            store = None
+        return json.dumps([store or public_address(), self._client.get_experiment(self._experiment).name])
 
-    def _find(self, entry_id: str) -> Run | None:
+    def _copy(self, folder: Path, entry: Entry, parent: str | None) -> Run | None:
+        """The entry's run, made if it never was; None if it was deleted. After `mlflow gc` only the folder knows."""
+        receipt, receipts = f"{entry.id} {self._destination}\n".encode(), folder / RECEIPTS
+        was_recorded = receipts.is_file() and receipt in receipts.read_bytes()
+        run = self._find(entry.id, ViewType.ALL)
+        if not was_recorded:
+            run = run or self._create(entry, parent)
+            with suppress(OSError), receipts.open("ab") as file:  # the folder may be read-only
+                file.write(receipt)
+        return run if run and run.info.lifecycle_stage == LifecycleStage.ACTIVE else None
+
+    def _search(self, condition: str, view: int = ViewType.ACTIVE_ONLY) -> list[Run]:
+        return self._client.search_runs([self._experiment], condition, view)
+
+    def _find(self, entry_id: str, view: int) -> Run | None:
         if not re.fullmatch(r"[0-9a-f]+", entry_id):
             raise InputError(f"{entry_id!r} is not the id of a run")
-        return next(iter(self._search(f"tags.`{ID}` = '{entry_id}'")), None)
+        return next(iter(self._search(f"tags.`{ID}` = '{entry_id}'", view)), None)
 
-    def _parent(self, folder: Path, live: bool) -> str:
+    def _parent(self, folder: Path, live: bool) -> str | None:
         if folder not in self._parents:
             self.record(folder, live)
         return self._parents[folder]
