@@ -34,6 +34,7 @@ if TYPE_CHECKING:
     from lnsflow.solvers.protocol import Solver as Solver
     from lnsflow.solvers.protocol import Status as Status
     from lnsflow.stages.context import Context as Context
+    from lnsflow.stages.needs import needs as needs
     from lnsflow.stages.plan import Arm as Arm
     from lnsflow.stages.plan import Attempt as Attempt
     from lnsflow.stages.plan import Plan as Plan
@@ -61,6 +62,7 @@ _EXPORTS = {
     "search.result": ["Result"],
     "solvers.protocol": ["Backend", "Job", "Limits", "Outcome", "Solver", "Status"],
     "stages.context": ["Context"],
+    "stages.needs": ["needs"],
     "stages.plan": ["Arm", "Attempt", "Plan"],
     "stages.protocols": [
         "Acceptance",

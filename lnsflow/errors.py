@@ -1,7 +1,12 @@
 """The errors that users see as one message, with no traceback."""
 
+import contextlib
+import sysconfig
+import traceback
 from collections.abc import Iterator
-from contextlib import contextmanager
+from pathlib import Path
+
+_OURS = (f"{Path(__file__).parent}/", contextlib.__file__)
 
 
 class InputError(ValueError):
@@ -11,13 +16,37 @@ class InputError(ValueError):
 class StageError(RuntimeError):
     """A stage raised an exception or returned nonsense. The message names the stage."""
 
+    @property
+    def trace(self) -> str:
+        """The full traceback of what the stage raised."""
+        return "".join(traceback.format_exception(self.__cause__ or self))
+
 
 def describe_stage(stage: object) -> str:
     """The `origin` that the registry gave the stage, or else its class."""
     return getattr(stage, "origin", None) or f"{type(stage).__module__}.{type(stage).__qualname__}"
 
 
-@contextmanager
+def describe_failure(stage: object, error: BaseException) -> str:
+    """One line with the stage, what it raised, and the user's file and line."""
+    place = _place_of(stage, error)
+    return f"{describe_stage(stage)} failed: {type(error).__name__}: {error}" + (f" ({place})" if place else "")
+
+
+def _place_of(stage: object, error: BaseException) -> str | None:
+    """The last line that ran in the user's code. For an answer that was refused, the line that defines the stage."""
+    function = getattr(stage, "func", stage)
+    code = getattr(function, "__code__", None) or getattr(getattr(type(function), "__call__", None), "__code__", None)  # noqa: B004
+    places = [] if code is None else [(code.co_filename, code.co_firstlineno)]
+    own = [file for file, _ in places]
+    libraries = (*(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")), "<")
+    for frame, line in traceback.walk_tb(error.__traceback__):
+        if (file := frame.f_code.co_filename) in own or not file.startswith(libraries):
+            places.append((file, line))
+    return next((f"{file}:{line}" for file, line in reversed(places) if not file.startswith(_OURS)), None)
+
+
+@contextlib.contextmanager
 def blame(stage: object) -> Iterator[None]:
     """Turn whatever goes wrong inside the block into a `StageError` that names `stage`."""
     try:
@@ -25,4 +54,4 @@ def blame(stage: object) -> Iterator[None]:
     except (StageError, InputError):
         raise
     except (Exception, SystemExit) as error:
-        raise StageError(f"{describe_stage(stage)} failed: {type(error).__name__}: {error}") from error
+        raise StageError(describe_failure(stage, error)) from error

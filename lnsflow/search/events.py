@@ -50,5 +50,8 @@ class Listener:
     def warned(self, message: str) -> None:
         """Something went wrong that the search survives."""
 
+    def failed(self, summary: str, traceback: str) -> None:
+        """A stage raised an exception. A warning tells the user; this adds the full traceback."""
+
     def ticked(self, seconds: float) -> None:
         """Called at least every 0.05 s while the search waits for its workers."""

@@ -45,3 +45,10 @@ class Result:
     interrupted: bool = False
     error: str | None = None
     """Why a stage ended the search early, or left it with no move that works."""
+    stop_reason: str = ""
+    """Why the run ended: time_limit, optimal, infeasible, unbounded, interrupted, no_move_applies, error, or the name
+    of a stop rule, such as target."""
+    stop_detail: str = ""
+    """The same as a phrase for people."""
+    idle_moves: Mapping[tuple[str, str], str] = field(default_factory=dict, repr=False)
+    """Each move that never ran, by phase and move, with the cause."""

@@ -16,6 +16,8 @@ class Settings:
     deterministic: bool = False
     began: float = field(default_factory=time.monotonic)
     executor: Executor = field(default_factory=Local)
+    debug: bool = False
+    """Stages run in this process, where nothing can pause them, and what they raise ends the run at once."""
 
     @property
     def budget(self) -> float:

@@ -9,6 +9,7 @@ from numpy.random import Generator
 from lnsflow.hooks import hookimpl
 from lnsflow.model.solution import Solution
 from lnsflow.parameters import Checked, memory, param
+from lnsflow.stages.needs import needs
 from lnsflow.stages.plan import Attempt
 from lnsflow.stages.state import State
 
@@ -23,6 +24,7 @@ class Current:
         return () if state.current is None else (state.current,)
 
 
+@needs("solution")
 @dataclass
 class Best:
     """The best solution."""
@@ -31,6 +33,7 @@ class Best:
         return None if state.best is None else (state.best,)
 
 
+@needs("solution")
 @dataclass
 class FreshBest(Checked):
     """The best solution, until a sub-MIP around it has been searched out, or a small one has failed."""
@@ -54,6 +57,7 @@ class NoReference:
         return ()
 
 
+@needs("solutions")
 @dataclass
 class CurrentAndOther:
     """The current solution and another from the pool, a better one more often."""
@@ -65,6 +69,7 @@ class CurrentAndOther:
         return state.current, others[int(len(others) * rng.random() ** 2)]
 
 
+@needs("solution")
 @dataclass
 class BetterOfTwo:
     """The better of a `ranked_pair`, or the pool's only member: polishing's seed for a mutation."""
@@ -73,6 +78,7 @@ class BetterOfTwo:
         return (RankedPair()(state, rng) or state.pool)[:1] or None
 
 
+@needs("solutions")
 @dataclass
 class RankedPair:
     """A random member of the pool and a random better one: polishing's parents for a combination."""
@@ -84,6 +90,7 @@ class RankedPair:
         return state.pool[rng.integers(worse)], state.pool[worse]
 
 
+@needs("solutions")
 @dataclass
 class WholePool:
     """Every member of the pool, if there are two or more."""
@@ -92,6 +99,7 @@ class WholePool:
         return state.pool if len(state.pool) > 1 else None
 
 
+@needs("infeasible_point")
 @dataclass
 class Closest:
     """While there is no solution, the infeasible point under repair. An infeasible start is the first such point."""
@@ -100,6 +108,7 @@ class Closest:
         return None if state.best is not None or state.closest is None else (state.closest,)
 
 
+@needs("partial_start")
 @dataclass
 class Start:
     """The user's start if it is partial or infeasible, with NaN for the values that it leaves out."""

@@ -12,6 +12,7 @@ from lnsflow.model.restriction import Restriction
 from lnsflow.model.violation import INTEGRALITY
 from lnsflow.parameters import Checked, param
 from lnsflow.stages.context import Context
+from lnsflow.stages.needs import needs
 from lnsflow.stages.neighborhoods.distance import Distance
 
 
@@ -23,6 +24,7 @@ def _agreeing(context: Context, points: Iterable[Floats]) -> Mask:
     return agree
 
 
+@needs("lp", unit="none")
 @dataclass
 class Rins:
     """RINS: fixes the integers on which the reference and the latest LP solution agree. It ignores `size`."""
@@ -31,6 +33,7 @@ class Rins:
         return None if context.relaxation is None else context.fix(_agreeing(context, [context.relaxation.values]))
 
 
+@needs("solutions", unit="none")
 @dataclass
 class Crossover:
     """Fixes the integers on which all references agree. It ignores `size`."""
@@ -40,14 +43,13 @@ class Crossover:
         return context.fix(_agreeing(context, others)) if others else None
 
 
+@needs("lp", unit="none", reference=False)
 @dataclass
 class Rens(Checked):
     """RENS: all roundings of the latest LP solution, if they fix enough. It needs no solution, and ignores `size`."""
 
     integers_fixed: float = param(0.5, "The least share of the integers that is whole", at_least=0, at_most=1)
     all_fixed: float = param(0.25, "The least share of all variables fixed after propagation", at_least=0, at_most=1)
-
-    needs_reference = False
 
     def __call__(self, context: Context) -> Restriction | None:
         model, integers = context.model, context.model.integers
@@ -65,6 +67,7 @@ class Rens(Checked):
         return roundings
 
 
+@needs("lp", unit="radius", size=5, adds_rows=True)
 @dataclass
 class Dins:
     """DINS: no integer may move farther from the LP solution than the reference is. Of those already close to it, the
@@ -86,6 +89,7 @@ class Dins:
         )
 
 
+@needs("ball_lp")
 @dataclass
 class LbRelax:
     """LB-RELAX: frees the integers that the LP of local branching moves most. The move before it must solve that LP,

@@ -11,9 +11,11 @@ from lnsflow.model.model import Floats, Model
 from lnsflow.model.restriction import Column, Restriction, Row
 from lnsflow.parameters import Checked, param
 from lnsflow.stages.context import Context
+from lnsflow.stages.needs import Declaration, needs
 from lnsflow.stages.neighborhoods.distance import GENERAL_HELP, Distance, General
 
 
+@needs(unit="radius", adds_rows=True)
 @dataclass
 class LocalBranching:
     """Local branching's row: the distance from the reference is at most `size`."""
@@ -21,6 +23,10 @@ class LocalBranching:
     asymmetric: bool = param(False, "Count only the steps down, so only the reference's support")
     general: General = param("scaled", GENERAL_HELP)
     relative: bool = param(False, "`size` is a share of the integer variables, not a radius")
+
+    def __post_init__(self) -> None:
+        if self.relative:
+            self.declaration = Declaration(unit="share", adds_rows=True)
 
     def __call__(self, context: Context) -> Restriction:
         return self.distance(context.model, context.values).at_most(self.radius(context.model, context.size))
@@ -37,6 +43,7 @@ class LocalBranching:
         return not self.asymmetric and bool((counted | (model.lower == model.upper)).all())
 
 
+@needs(unit="share", adds_rows=True)
 @dataclass
 class SoftFixing:
     """Soft fixing: at most the share `size` of the reference's ones may be lost. A value of n counts as n ones."""
@@ -47,6 +54,7 @@ class SoftFixing:
         return distance.at_most(math.floor(context.size * ones + 1e-9))
 
 
+@needs(unit="radius", size=5, adds_rows=True)
 @dataclass
 class Ring(Checked):
     """The distance from the reference lies between `size` and `size + width`."""
@@ -62,6 +70,7 @@ class Ring(Checked):
         return Distance.around(model, values, self.general)
 
 
+@needs(unit="radius", size=10, adds_rows=True)
 @dataclass
 class TrustRegion(Checked):
     """Local branching with a soft edge: each step beyond the radius `size` is charged to the objective."""
@@ -80,6 +89,7 @@ class TrustRegion(Checked):
         return Restriction(rows=(*needs.rows, row), extra_columns=(*needs.extra_columns, charged))
 
 
+@needs(unit="none", adds_rows=True)
 @dataclass
 class Proximity(Checked):
     """Proximity search: the nearest solution that is clearly better than the reference. It ignores `size`."""
@@ -102,11 +112,10 @@ class Proximity(Checked):
         return replace(needs, rows=rows, extra_columns=extra, objective=costs[: model.columns])
 
 
+@needs(unit="none", reference=False, adds_rows=True)
 @dataclass
 class ZeroObjective:
     """The whole model with no objective, so any solution under the cutoff will do. It ignores `size`."""
-
-    needs_reference = False
 
     def __call__(self, context: Context) -> Restriction:
         return Restriction(objective=np.zeros(context.model.columns))

@@ -8,8 +8,10 @@ from lnsflow.hooks import hookimpl
 from lnsflow.model.restriction import Restriction
 from lnsflow.parameters import Checked, param
 from lnsflow.stages.context import Context
+from lnsflow.stages.needs import needs
 
 
+@needs(unit="share")
 @dataclass
 class Mutation:
     """Frees random integer variables."""
@@ -18,6 +20,7 @@ class Mutation:
         return context.free_highest(np.zeros(context.model.columns)) if context.model.integers.size else None
 
 
+@needs(unit="share")
 @dataclass
 class Window(Checked):
     """Frees runs of consecutive integer variables. Modelling tools write related variables side by side."""
@@ -34,6 +37,7 @@ class Window(Checked):
         return context.free(integers[(starts[:, None] + np.arange(length)).ravel() % integers.size])
 
 
+@needs(unit="share")
 @dataclass
 class RandomRows:
     """Frees the integer variables of random rows."""

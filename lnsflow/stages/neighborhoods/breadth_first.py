@@ -11,6 +11,7 @@ from lnsflow.model.model import Indices, Model
 from lnsflow.model.restriction import Restriction
 from lnsflow.parameters import Checked, param
 from lnsflow.stages.context import Context
+from lnsflow.stages.needs import needs
 from lnsflow.stages.neighborhoods.closeness import incidence
 
 
@@ -24,6 +25,7 @@ def _graph(model: Model, longest_row: float) -> tuple[sparse.csr_array, Indices]
     return graph, connected_components(graph, directed=False)[1][: model.columns]
 
 
+@needs(unit="share")
 @dataclass
 class BreadthFirst(Checked):
     """Frees the integers fewest rows away from a random one. If those run out, it goes on to other components."""

@@ -13,6 +13,7 @@ from lnsflow.model.model import Indices, Model
 from lnsflow.model.restriction import Restriction
 from lnsflow.parameters import param
 from lnsflow.stages.context import Context
+from lnsflow.stages.needs import needs
 
 _BRACKETED = re.compile(r"[\[({](.*)[\])}]")
 _WORD = re.compile(r"[^\s,;_#.\[\](){}'\"]+")
@@ -46,6 +47,7 @@ def _groupings(model: Model, position: int | None, pattern: str | None) -> list[
     return groupings
 
 
+@needs(unit="share")
 @dataclass
 class ByName:
     """Frees the integers that share an index in names such as `x[3,7]` or `x_3_7`, in whole groups up to `size`."""

@@ -11,6 +11,7 @@ from lnsflow.model.model import Indices, Mask, Model
 from lnsflow.model.restriction import Restriction
 from lnsflow.parameters import Checked, param
 from lnsflow.stages.context import Context
+from lnsflow.stages.needs import needs
 from lnsflow.stages.neighborhoods.closeness import choose_seeds, diffuse, flow_weights, incidence
 
 _LARGEST_PART = 0.25
@@ -56,6 +57,7 @@ def _components(model: Model, rows: Mask) -> Parts:
     return Parts(columns, labels, sizes)
 
 
+@needs(unit="share")
 @dataclass
 class Decomposition(Checked):
     """Splits the model into parts that only inequalities or long rows link. Frees some parts whole, and the variables

@@ -10,6 +10,7 @@ from lnsflow.model.restriction import Restriction
 from lnsflow.model.violation import INTEGRALITY
 from lnsflow.parameters import Checked, param
 from lnsflow.stages.context import Context
+from lnsflow.stages.needs import needs
 from lnsflow.stages.neighborhoods.closeness import active, diffuse, pick
 
 
@@ -44,6 +45,7 @@ def _promise(context: Context) -> Floats | None:
     return _ranks(-np.abs(lp.reduced_costs) * agrees, context)
 
 
+@needs("lp")
 @dataclass
 class LpGuided:
     """RINS at a chosen size: frees where the reference and the LP solution differ, and fills up with nearby variables
@@ -56,6 +58,7 @@ class LpGuided:
         return _differences_first(context, context.relaxation.values, _promise(context))
 
 
+@needs("solutions")
 @dataclass
 class Relink:
     """Crossover at a chosen size: frees where two references differ, and fills up with nearby variables."""
@@ -66,6 +69,7 @@ class Relink:
         return _differences_first(context, context.references[1].values, None)
 
 
+@needs("lp")
 @dataclass
 class ReducedCost(Checked):
     """Frees the variables with the smallest reduced costs, and the reference's nonzero ones near a seed."""
@@ -85,13 +89,12 @@ class ReducedCost(Checked):
         return context.free_highest(-order)
 
 
+@needs("lp", reference=False)
 @dataclass
 class LpRounding:
     """RENS at a chosen size: fixes the integers that are whole in the LP solution, but for those of smallest reduced
     cost. It needs no solution.
     """
-
-    needs_reference = False
 
     def __call__(self, context: Context) -> Restriction | None:
         lp, model = context.relaxation, context.model

@@ -8,9 +8,11 @@ from lnsflow.hooks import hookimpl
 from lnsflow.model.restriction import Restriction
 from lnsflow.parameters import Checked, param
 from lnsflow.stages.context import Context
+from lnsflow.stages.needs import needs
 from lnsflow.stages.neighborhoods.closeness import SEED_HELP, Seed, active, choose_seeds, diffuse, flow_weights
 
 
+@needs(unit="share")
 @dataclass
 class Diffusion(Checked):
     """Frees the variables that a random walk from a few seeds reaches most."""
@@ -39,6 +41,7 @@ class Diffusion(Checked):
         return restriction & context.fix(continuous[order[2 * context.count(continuous.size) :]])
 
 
+@needs(unit="share")
 @dataclass
 class Support(Checked):
     """Keeps the nonzero integers but for those near a seed, and leaves every zero free. `size` is the share of the

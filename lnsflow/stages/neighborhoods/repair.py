@@ -11,6 +11,7 @@ from lnsflow.model.restriction import Restriction
 from lnsflow.model.violation import FEASIBILITY
 from lnsflow.parameters import Checked, memory, param
 from lnsflow.stages.context import Context
+from lnsflow.stages.needs import needs
 from lnsflow.stages.neighborhoods.closeness import diffuse, incidence, pick
 from lnsflow.stages.plan import Attempt
 from lnsflow.stages.state import State
@@ -18,6 +19,7 @@ from lnsflow.stages.state import State
 _HEAVIEST = 1e5
 
 
+@needs("partial_start", unit="none")
 @dataclass
 class Completion:
     """Fixes the integer variables that a partial start gives, and leaves the rest to the solver."""
@@ -28,6 +30,7 @@ class Completion:
         return Restriction.fix(given, np.clip(np.round(context.values), model.lower, model.upper)[given])
 
 
+@needs("infeasible_point")
 @dataclass
 class Repair(Checked):
     """Frees the variables near the rows that an infeasible reference violates, and minimises the violation. Equalities

@@ -5,18 +5,19 @@ from dataclasses import dataclass
 from lnsflow.hooks import hookimpl
 from lnsflow.model.restriction import Restriction
 from lnsflow.stages.context import Context
+from lnsflow.stages.needs import needs
 
 
+@needs(unit="none", reference=False)
 @dataclass
 class Whole:
     """No restriction: the solver gets the whole model, so its bounds and proofs hold for it."""
-
-    needs_reference = False
 
     def __call__(self, context: Context) -> Restriction:
         return Restriction()
 
 
+@needs(unit="none")
 @dataclass
 class Continuous:
     """Fixes every integer variable, so that only the continuous ones change."""
