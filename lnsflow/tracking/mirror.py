@@ -1,6 +1,7 @@
 """Copies folders into MLflow. Copying again completes a copy that was cut short, and revives none that was deleted."""
 
 import fcntl
+import hashlib
 import json
 import re
 from collections.abc import Iterator
@@ -76,7 +77,8 @@ class Mirror:
             store = self._client.get_experiment("0").creation_time
         except MlflowException:  # a hosted store may have none
             store = None
-        return json.dumps([store or public_address(), self._client.get_experiment(self._experiment).name])
+        names = [store or public_address(), self._client.get_experiment(self._experiment).name]
+        return hashlib.sha256(json.dumps(names).encode()).hexdigest()[:16]  # receipts travel to other stores
 
     def _copy(self, folder: Path, entry: Entry, parent: str | None) -> Run | None:
         """The entry's run, made if it never was; None if it was deleted. After `mlflow gc` only the folder knows."""
@@ -135,7 +137,7 @@ class Mirror:
                 self._client.log_inputs(run_id, [DatasetInput(dataset)])
 
     def _upload(self, run_id: str, folder: Path, artifacts: list[Path]) -> None:
-        for path in artifacts:
+        for path in filter(Path.is_file, dict.fromkeys([*artifacts, folder / RECEIPTS])):  # the receipt may be younger
             self._client.log_artifact(run_id, str(path), path.parent.name if path.parent != folder else None)
 
 
