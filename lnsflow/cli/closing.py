@@ -1,4 +1,4 @@
-"""What a run says at its end: each move's totals, and the verdict."""
+"""What a run says at its end: each move's totals, the moves that never ran, and the verdict."""
 
 import textwrap
 from collections import defaultdict
@@ -26,6 +26,15 @@ def closing_table(result: Result) -> list[str]:
     return _beside([printable(name) for name, _ in rows], table([cells for _, cells in rows], left=0, gap=1))
 
 
+def idle_moves(result: Result) -> list[str]:
+    """The moves that never ran. Those of one phase with one cause share an entry."""
+    groups = defaultdict(list)
+    for (phase, move), cause in result.idle_moves.items():
+        groups[phase, cause].append(move)
+    entries = [f"{_INDENT}{', '.join(moves)} (in {phase}): {cause}" for (phase, cause), moves in groups.items()]
+    return ["never ran:", *(line for entry in entries for line in _wrapped(entry))] if entries else []
+
+
 def _beside(names: list[str], figures: list[str]) -> list[str]:
     """A name that leaves its figures no room stands above them, whole."""
     room = WIDTH - 1 - max(map(len, figures), default=0)
@@ -44,6 +53,12 @@ def _short(gain: float) -> str:
 
 def _wrapped(text: str) -> list[str]:
     return textwrap.wrap(printable(text), WIDTH, subsequent_indent=2 * _INDENT, break_on_hyphens=False)
+
+
+def ending(result: Result) -> list[str]:
+    """Why the run ended."""
+    cause = result.stop_detail or result.stop_reason
+    return _wrapped(f"stopped: {cause}") if cause else []
 
 
 def verdict(result: Result) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from lnsflow.cli.closing import closing_table, verdict
+from lnsflow.cli.closing import closing_table, ending, idle_moves, verdict
 from lnsflow.cli.text import number, percent, say, shortest, warn, write
 from lnsflow.model.model import Model
 from lnsflow.model.solution import relative_gap
@@ -15,6 +15,7 @@ from lnsflow.search.events import Improvement, MoveRecord
 from lnsflow.search.result import Result
 from lnsflow.text import printable
 from lnsflow.tracking.address import public_address
+from lnsflow.tracking.files import ERRORS
 
 _ROW = "{:>8}  {:>16}  {:>16}  {:>7}  {}"
 _REDRAW_EVERY = 0.1
@@ -40,6 +41,7 @@ class Display(RunListener):
         self._bound: float | None = None
         self._moves, self._latest = 0, ""
         self._drawn_at = -math.inf
+        self._failed = False
 
     def opened(self, model: Model, folder: Path | None) -> None:
         config, sense = self._config, "maximise" if model.maximize else "minimise"
@@ -67,6 +69,9 @@ class Display(RunListener):
         self._erase()
         warn(message)
 
+    def failed(self, summary: str, traceback: str) -> None:
+        self._failed = True
+
     def ticked(self, seconds: float) -> None:
         if self._line_is_due(seconds):
             self._print_best(seconds)
@@ -78,10 +83,13 @@ class Display(RunListener):
 
     def finished(self, result: Result, folder: Path | None) -> None:
         self._print_best(result.seconds)
-        moves = closing_table(result)
-        self._say("", *moves, *[""] * bool(moves))
+        for paragraph in filter(None, (closing_table(result), idle_moves(result))):
+            self._say("", *paragraph)
+        self._say("", *ending(result))
         say(verdict(result))
         if folder is not None:
+            if self._failed:
+                warn(f"a stage failed; the full traceback is in {shortest(folder / ERRORS)}")
             self._say(f"files: {shortest(folder)}")
             if self._config.get("tracking") == "mlflow" and not result.interrupted:
                 self._say(waiting_for_mlflow())

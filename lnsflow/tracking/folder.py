@@ -24,6 +24,9 @@ LONGEST_REST = 0.03
 RETRY_SECONDS = 0.5
 COSTLY_FACTS_AFTER = 3.0
 MOST_WARNINGS = 100
+MOST_TRACEBACKS = 50
+LONGEST_TRACEBACK = 20_000
+"""In characters."""
 
 
 class RunFolder(Listener):
@@ -43,6 +46,7 @@ class RunFolder(Listener):
         self._lock: FolderLock | None = None
         self._best: Improvement | None = None
         self._warnings: list[str] = []
+        self._tracebacks: dict[str, str] = {}
         self._tables = {name: bytearray(files.csv_line(columns)) for name, columns in files.COLUMNS.items()}
         self._documents: dict[str, Callable[[], str]] = {
             files.FACTS: lambda: files.json_text(self._facts),
@@ -80,6 +84,11 @@ class RunFolder(Listener):
     def warned(self, message: str) -> None:
         if len(self._warnings) < MOST_WARNINGS and message not in self._warnings:
             self._warnings.append(message)
+
+    def failed(self, summary: str, traceback: str) -> None:
+        if len(self._tracebacks) < MOST_TRACEBACKS and (summary := _abridged(summary)) not in self._tracebacks:
+            self._tracebacks[summary] = f"{summary}\n{_abridged(traceback).rstrip()}\n"
+            self._put(files.ERRORS, lambda: "\n".join(self._tracebacks.values()))
 
     def ticked(self, seconds: float) -> None:
         if self._stale and time.monotonic() >= self._rest_until:
@@ -185,3 +194,8 @@ class RunFolder(Listener):
             return
         self.path = wanted
         self._warn(f"neither {wanted} nor a temporary folder can be written, so this run's files are incomplete")
+
+
+def _abridged(text: str) -> str:
+    half = LONGEST_TRACEBACK // 2
+    return text if len(text) <= LONGEST_TRACEBACK else f"{text[:half]}\n[...]\n{text[-half:]}"

@@ -50,9 +50,14 @@ def summary(facts: Mapping[str, Any], result: Result, warnings: list[str]) -> di
     return {
         "format_version": facts.get("format_version"),
         **{key: getattr(result, key) for key in keys},
+        "stop_reason": result.stop_reason or None,
+        "stop_detail": result.stop_detail or None,
         **facts,
         "warnings": warnings,
         "moves": [_totals(phase, move, totals) for (phase, move), totals in result.moves.items()],
+        "idle_moves": [
+            {"phase": phase, "move": move, "cause": why} for (phase, move), why in result.idle_moves.items()
+        ],
     }
 
 

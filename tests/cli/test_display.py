@@ -85,3 +85,16 @@ def test_long_names_stay_whole_within_80_columns_and_phases_stay_together():
     assert max(map(len, lines)) <= 80
     assert all(name in "".join(line.strip() for line in lines) for name in names)
     assert dict(zip(lines[-2].split(), lines[-1].split(), strict=True)).items() >= {"q": "short", "failed": "3"}.items()
+
+
+def test_the_end_tells_why_the_run_stopped_what_never_ran_and_where_a_traceback_is(capsys):
+    idle = {("p", f"move_number_{k}"): "it needs a tree" for k in range(9)} | {("q", "a\x1b"): "the run ended first"}
+    display = Display(CONFIG, live=False)
+    display.failed("it broke", "Traceback")
+    display.finished(Result("unknown", stop_reason="target", stop_detail="it was met", idle_moves=idle), Path("out"))
+    out, err = capsys.readouterr()
+    assert max(map(len, out.splitlines())) <= 80
+    text = " ".join(out.split())
+    assert f"never ran: {', '.join(f'move_number_{k}' for k in range(9))} (in p): it needs a tree" in text
+    assert "a\\x1b (in q): the run ended first stopped: it was met unknown: no solution" in text
+    assert "out/errors.log" in err
