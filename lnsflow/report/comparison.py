@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from statistics import fmean, stdev
 
 from lnsflow.report.labels import Parameters, model_labels, run_parameters
-from lnsflow.report.scores import MEASURES, Trace, gap_steps, primal_gap, shifted_geometric_mean
+from lnsflow.report.scores import MEASURES, shifted_geometric_mean
+from lnsflow.tracking.primal import best_and_horizon, gap_steps, has_no_optimum, primal_gap, trace_of
 from lnsflow.tracking.stored import StoredRun
 
 
@@ -59,7 +60,7 @@ class Comparison:
         for scored in self.runs:
             self.cells.setdefault((scored.model, scored.strategy), []).append(scored)
         self.strategies = natural({run.strategy for run in self.runs})
-        self.models = [model for model in self.problems if not _has_no_optimum(by_model[model])]
+        self.models = [model for model in self.problems if not has_no_optimum(by_model[model])]
         """Those that are scored: all but the ones proved infeasible or unbounded."""
         self.common = self.models_of(self.strategies)
         self._values_given = best_known is not None
@@ -112,29 +113,18 @@ def natural(names: Iterable[str]) -> list[str]:
     return sorted(names, key=key)
 
 
-def _trace(run: StoredRun) -> Trace:
-    return [(row["seconds"], row["objective"]) for row in run.trace]
-
-
 def _problem(runs: Sequence[StoredRun], best_known: Mapping[str, float], horizon: float | None) -> Problem:
     first = runs[0].result
     maximize, given = bool(first["maximize"]), best_known.get(first["model"])
-    found = [point for run in runs for point in _trace(run)]
-    best = (max if maximize else min)((objective for _, objective in found), default=None)
-    # A solution that lands just after the limit is still the run's result.
-    longest = max([*(run.result["time_limit"] or run.result["seconds"] for run in runs), *(at for at, _ in found)])
+    best, longest = best_and_horizon(runs)
     return Problem(maximize, best if given is None else given, given is not None, horizon or longest)
 
 
 def _scored(run: StoredRun, model: str, problem: Problem, parameters: Parameters) -> ScoredRun:
     strategy = " ".join([str(run.result["strategy"]), *(f"{key}={value}" for key, value in parameters.items())])
-    rules = _trace(run), problem.best_known, problem.horizon, problem.maximize
+    rules = trace_of(run), problem.best_known, problem.horizon, problem.maximize
     scores = {name: measure(*rules) for name, measure in MEASURES.items()}
     return ScoredRun(run, model, strategy, parameters, gap_steps(*rules), scores)
-
-
-def _has_no_optimum(runs: Sequence[StoredRun]) -> bool:
-    return any(run.result["status"] in ("infeasible", "unbounded") for run in runs)
 
 
 def _beats(objective: float | None, problem: Problem) -> bool:

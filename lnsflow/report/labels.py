@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
 
-from lnsflow.text import leaves
+from lnsflow.text import as_override, leaves, short_keys
 from lnsflow.tracking.stored import StoredRun
 
 Parameters = dict[str, str]
@@ -37,7 +37,11 @@ def run_parameters(runs: Sequence[StoredRun], models: Sequence[str]) -> list[Par
         for each in settings:  # each model has its own start file, which is one setting and not many
             each["start"] = "null" if each["start"] == "null" else "given"
     swept = [
-        {key: _text(value) for key, value in (run.config.get("swept") or {}).items() if key not in _NOT_PARAMETERS}
+        {
+            key: as_override(value)
+            for key, value in (run.config.get("swept") or {}).items()
+            if key not in _NOT_PARAMETERS
+        }
         for run in runs
     ]
     varied = {key for key in set().union(*swept) if len({other.get(key) for other in swept}) > 1}
@@ -58,28 +62,9 @@ def run_parameters(runs: Sequence[StoredRun], models: Sequence[str]) -> list[Par
     return [{short[key]: value for key, value in each.items()} for each in chosen]
 
 
-def short_keys(keys: set[str]) -> dict[str, str]:
-    """Each dotted key from its move's name on, or else its last two parts; with as many more as make it unique."""
-
-    def shorten(key: str) -> str:
-        parts = key.split(".")
-        fewest = len(key.partition(".moves.")[2].split("."))
-        endings = (".".join(parts[-count:]) for count in range(max(fewest, 2), len(parts)))
-        return next((end for end in endings if sum(f".{each}".endswith(f".{end}") for each in keys) == 1), key)
-
-    return {key: shorten(key) for key in keys}
-
-
 def _settings(run: StoredRun) -> Parameters:
     config = {key: value for key, value in run.config.items() if key == "strategy" or key not in _NOT_PARAMETERS}
-    return {"start": "null"} | {key: _text(value) for key, value in leaves(config)}
-
-
-def _text(value: object) -> str:
-    """As it is written in an override."""
-    if value is None or isinstance(value, bool):
-        return "null" if value is None else str(value).lower()
-    return f"{value:.12g}" if isinstance(value, float) else str(value)
+    return {"start": "null"} | {key: as_override(value) for key, value in leaves(config)}
 
 
 def _grouped(keys: Iterable[Hashable], values: Iterable[Any]) -> dict[Any, set[Any]]:

@@ -2,17 +2,21 @@
 
 import re
 import textwrap
-import zlib
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from lnsflow.text import leaves
+from lnsflow.errors import InputError
+from lnsflow.text import as_override, leaves
 from lnsflow.tracking import files
 from lnsflow.tracking.claim import run_files
-from lnsflow.tracking.group import Group
-from lnsflow.tracking.stored import Rows, load_run
+from lnsflow.tracking.group import Group, is_group
+from lnsflow.tracking.names import job_name, with_checksum
+from lnsflow.tracking.primal import best_and_horizon, has_no_optimum, primal_integral, trace_of
+from lnsflow.tracking.stored import Rows, find_runs, load_run
 
 LONGEST_KEY = 250
 LONGEST_VALUE = 6000
@@ -48,20 +52,27 @@ def run_entry(folder: Path, live: bool) -> Entry:
     config.pop("tracking", None)  # a job's is none, as its sweep records it
     config["model_path"] = config.pop("model", None)
     tags = {"lnsflow.folder": folder, "status": result["status"], "fingerprint": result["fingerprint"]}
+    tags |= {key: result.get(key) for key in ("stop_reason", "stop_detail")}
+    tags |= {"stop_reason": "killed"} if not (live or run.finished) else {}
+    tags |= {f"swept.{key}": as_override(value) for key, value in swept.items()}
     tags |= {f"version.{package}": version for package, version in result["versions"].items()}
     totals = {key: result[key] for key in ("gap", "start_objective", "seconds")}
+    totals["time_to_first_solution"] = run.trace[0]["seconds"] if run.trace else None
+    # The UI sorts parameters by key, so the underscore puts these few before the hundreds of others.
+    params = {f"_swept.{key}": as_override(value) for key, value in swept.items()}
+    params |= {**dict(leaves(config)), **swept, "model": result["model"], "strategy": result["strategy"]}
     for move in result["moves"]:
         counts = {key: move[key] for key in ("calls", "seconds", "improvements", "gain")} | move["outcomes"]
         # The UI sorts its charts by key, and these many must not come before the objective.
         totals |= {f"totals.{move['phase']}.{move['move']}.{key}": value for key, value in counts.items()}
     return Entry(
         id=result["id"],
-        name=folder.name.replace(",", " ") if swept else f"{result['model']} {result['strategy']}",
+        name=job_name(folder, swept) if swept else f"{result['model']} {result['strategy']}",
         status=status,
         started_at=result["started_at"],
         ended_at=result["started_at"] + result["seconds"],
         revised_at=result["started_at"] + result["seconds"],
-        params=_texts({**dict(leaves(config)), **swept, "model": result["model"], "strategy": result["strategy"]}),
+        params=_texts(params),
         tags=_texts(tags | _note([note for note in (result["error"], *result["warnings"]) if note])),
         artifacts=run_files(folder),
         totals=_keyed(totals),
@@ -85,16 +96,26 @@ def group_entry(folder: Path, live: bool) -> Entry:
     )
 
 
+def scores(folder: Path) -> Iterator[tuple[str, dict[str, float]]]:
+    """The id of a run, or of each in a group, with the metrics that depend on the group's other runs of its model."""
+    by_model = defaultdict(list)
+    for path in find_runs([folder]) if is_group(folder) else [folder]:
+        with suppress(InputError):  # recording the run has said so
+            run = replace(load_run(path), moves=[])  # a sweep's moves may not fit in memory
+            by_model[run.config.get("model")].append(run)
+    for runs in by_model.values():
+        best, horizon = best_and_horizon(runs)
+        for run in () if has_no_optimum(runs) else runs:
+            integral = primal_integral(trace_of(run), best, horizon, run.result["maximize"])
+            yield run.result["id"], _keyed({"primal_integral": integral, "primal_integral_reference": best})
+
+
 def _key(name: str) -> str:
     """A key that MLflow takes. A name that has to change gets a checksum, so that two never merge."""
     key = re.sub(r"[^\w.\- ]|^\.", "_", name)
     if name and key == name and len(key) <= LONGEST_KEY:
         return key
-    return f"{key[: LONGEST_KEY - 9]}_{zlib.crc32(files.encode(name)):08x}"
-
-
-def plain_text(value: object) -> str:
-    return files.encode(str(value)).decode()[:LONGEST_VALUE]
+    return with_checksum(key, name, LONGEST_KEY)
 
 
 def _keyed(mapping: Mapping[str, Any]) -> dict[str, Any]:
@@ -102,7 +123,7 @@ def _keyed(mapping: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _texts(mapping: Mapping[str, Any]) -> dict[str, str]:
-    return {key: plain_text(value) for key, value in _keyed(mapping).items()}
+    return {key: files.encode(str(value)).decode()[:LONGEST_VALUE] for key, value in _keyed(mapping).items()}
 
 
 def _note(notes: list[str]) -> dict[str, str]:

@@ -52,3 +52,11 @@ class Group:
 
 def is_group(folder: Path) -> bool:
     return (folder / files.GROUP).is_file()
+
+
+def outermost(folder: Path) -> Path:
+    """The sweep or the tuning that a run or a group is part of, or else the folder itself."""
+    folder = folder.resolve()
+    while folder.parent != folder and is_group(folder.parent):
+        folder = folder.parent
+    return folder

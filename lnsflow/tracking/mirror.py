@@ -4,6 +4,7 @@ import fcntl
 import hashlib
 import json
 import re
+import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
@@ -15,8 +16,9 @@ from lnsflow.errors import InputError
 from lnsflow.tracking import files
 from lnsflow.tracking.address import public_address
 from lnsflow.tracking.claim import RECEIPTS
-from lnsflow.tracking.entries import Entry, group_entry, plain_text, run_entry
+from lnsflow.tracking.entries import Entry, group_entry, run_entry
 from lnsflow.tracking.group import is_group
+from lnsflow.tracking.names import run_name
 from lnsflow.tracking.store import open_store
 
 ID = "lnsflow.id"
@@ -59,6 +61,13 @@ class Mirror:
                 self._client.set_terminated(run_id, entry.status, round(1000 * entry.ended_at))
             self._client.set_tag(run_id, RECORDED, ending)
             return True
+
+    def revise(self, entry_id: str, totals: dict[str, float]) -> None:
+        """Replace the values of metrics of a run that has ended, if the store has it."""
+        if (run := self._find(entry_id, ViewType.ACTIVE_ONLY)) and run.info.status != "RUNNING":
+            now, known = round(1000 * time.time()), run.data.metrics
+            if changed := [Metric(key, value, now, 0) for key, value in totals.items() if known.get(key) != value]:
+                self._client.log_batch(run.info.run_id, changed, synchronous=True)
 
     def close(self, entry_id: str) -> None:
         """End a run and its descendants if they are still open, as happens when their folders were removed."""
@@ -106,7 +115,7 @@ class Mirror:
 
     def _create(self, entry: Entry, parent: str | None) -> Run:
         tags = {ID: entry.id, "mlflow.source.name": "lnsflow"} | ({PARENT: parent} if parent else {})
-        name = plain_text(entry.name)[:250]
+        name = run_name(entry.name)
         return self._client.create_run(self._experiment, round(1000 * entry.started_at), tags, name)
 
     def _log(self, run: Run, entry: Entry) -> None:

@@ -19,6 +19,7 @@ from typing import TYPE_CHECKING
 from lnsflow.errors import InputError
 from lnsflow.tracking import files
 from lnsflow.tracking.address import public_address, without_secrets
+from lnsflow.tracking.group import outermost
 from lnsflow.tracking.tracker import Request
 
 if TYPE_CHECKING:
@@ -56,6 +57,7 @@ class Recorder:
             self.ended.wait(max(UPDATE_SECONDS, 50 * (time.process_time() - began) if began else 0))
         try:
             self.record_all(live=False)
+            self.score_all()
             if self.request.id:
                 self.connect().close(self.request.id)
         except Exception as error:
@@ -94,6 +96,16 @@ class Recorder:
             except InputError as error:
                 if not live:
                     self.tell("skipped", str(error))
+
+    def score_all(self) -> None:
+        """Only at the end, as a job is scored against the best of all."""
+        from lnsflow.tracking.entries import scores
+
+        for folder in set(map(outermost, self.folders())):
+            with suppress(InputError):  # the folder is gone or damaged, as `record_all` has said
+                for run_id, totals in scores(folder):
+                    self.connect().revise(run_id, totals)
+                    self.waited = 0.0
 
     def folders(self) -> Iterator[Path]:
         from lnsflow.tracking.stored import find_records, locate
