@@ -3,7 +3,7 @@
 import numpy as np
 
 from lnsflow.model.model import Floats, Model
-from lnsflow.model.violation import FEASIBILITY, INTEGRALITY
+from lnsflow.model.violation import CONTINUOUS_NOISE, FEASIBILITY, INTEGRALITY
 
 _ROUNDOFF = 1e-13
 """The relative error allowed for in a row's activity, so that cancellation never cuts off a solution."""
@@ -28,7 +28,7 @@ class Propagator:
         self._least_at = columns + model.columns * (self._coefficients < 0)
         self._columns = columns
         self._sides = np.where(np.tile(holds, 2), np.concatenate([model.row_upper, -model.row_lower]), np.inf)
-        self._allowance = FEASIBILITY * np.clip(np.abs(self._sides), 1.0, 1e30)
+        self._allowance = allowance(self._sides)
         self._integer = model.integer
 
     def tighten(self, lower: Floats, upper: Floats, rounds: int = 4) -> tuple[Floats, Floats] | None:
@@ -84,6 +84,11 @@ class Propagator:
             np.where(self._integer, np.ceil(low - INTEGRALITY), np.minimum(raised, lowered)),
             np.where(self._integer, np.floor(high + INTEGRALITY), lowered),
         )
+
+
+def allowance(sides: Floats) -> Floats:
+    """How far the bounds must keep a row from each of `sides` before that proves it infeasible."""
+    return FEASIBILITY + CONTINUOUS_NOISE * np.minimum(np.abs(sides), 1e30)
 
 
 def activity_range(model: Model, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:

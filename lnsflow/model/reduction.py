@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from lnsflow.model.check import row_scales
 from lnsflow.model.extension import with_columns, with_rows, with_slacks
 from lnsflow.model.model import Floats, Indicators, Indices, Mask, Model
-from lnsflow.model.propagation import Propagator, activity_range
+from lnsflow.model.propagation import Propagator, activity_range, allowance
 from lnsflow.model.restriction import Restriction
-from lnsflow.model.violation import FEASIBILITY, INTEGRALITY
+from lnsflow.model.violation import INTEGRALITY
 
 _MANY_NONZEROS = 20_000
 """With fewer, a round of propagation costs less than building a smaller model."""
@@ -73,13 +74,6 @@ def round_inward(integer: Mask, lower: Floats, upper: Floats) -> tuple[Floats, F
     return np.where(integer, np.ceil(lower - INTEGRALITY), lower), np.where(
         integer, np.floor(upper + INTEGRALITY), upper
     )
-
-
-def row_scales(model: Model) -> Floats:
-    """The largest absolute coefficient of each row; 1 for an empty one."""
-    scales = np.zeros(model.rows)
-    np.maximum.at(scales, model.entry_rows, np.abs(model.matrix.data))
-    return np.where(scales > 0, scales, 1.0)
 
 
 def _propagate(sub: SubMip) -> SubMip | None:
@@ -150,13 +144,13 @@ def _extend(sub: SubMip, restriction: Restriction, original: Model) -> SubMip:
 
 
 def _rows_can_hold(model: Model, original: Model, restriction: Restriction) -> bool:
-    """Judge rows with no free column left on the scale of their original sides, as the gate will."""
+    """Judge rows with no free column left with room for the rounding of their original sides."""
     empty = np.diff(model.matrix.indptr) == 0
     empty[model.indicators.rows] = False
     lower = np.append(original.row_lower, np.zeros(len(restriction.rows)))[empty]
     upper = np.append(original.row_upper, np.zeros(len(restriction.rows)))[empty]
-    short = model.row_lower[empty] > FEASIBILITY * np.clip(np.abs(lower), 1.0, 1e30)
-    over = model.row_upper[empty] < -FEASIBILITY * np.clip(np.abs(upper), 1.0, 1e30)
+    short = model.row_lower[empty] > allowance(lower)
+    over = model.row_upper[empty] < -allowance(upper)
     return not (short.any() or over.any() or (model.row_lower > model.row_upper).any())
 
 

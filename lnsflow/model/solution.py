@@ -24,12 +24,16 @@ class Solution:
 
 @dataclass(frozen=True, eq=False)
 class Relaxation:
-    """A solution of an LP relaxation: the root's, or a tree node's. A `rough` one is only near the optimum."""
+    """A solution of an LP relaxation: the root's, or a tree node's. A `rough` one is only near the optimum.
+
+    `checked_bound` is what its dual prices prove by the model's own numbers, whatever the solver's tolerances.
+    """
 
     values: Floats
     objective: float
     reduced_costs: Floats | None = None
     rough: bool = False
+    checked_bound: float = -np.inf
 
 
 def tolerance(objective: float) -> float:

@@ -5,7 +5,11 @@ from dataclasses import dataclass
 from lnsflow.model.model import Model
 
 FEASIBILITY = 1e-6
-"""The allowed violation of a row or a bound, relative to that side's size if above 1."""
+"""The allowed violation of a row or a bound. In a row whose coefficients are all below 1, it is times the largest."""
+CONTINUOUS_NOISE = 1e-11
+"""The room beside that for each continuous term, relative to its size: an LP's error, or a file's twelve digits."""
+ROUNDING = 1e-14
+"""The error of a sum in floating point, relative to the size of its terms."""
 INTEGRALITY = 1e-6
 """The allowed distance of an integer variable from a whole number."""
 

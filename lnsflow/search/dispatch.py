@@ -28,8 +28,6 @@ class Flight:
     plan: Plan
     task: Task
     land: Callable[[Flight, Outcome], None]
-    exhaustive: bool
-    """Its bounds hold for the whole model."""
     base: Solution | None = None
     """The best solution when it started."""
     ticket: int = -1
@@ -108,8 +106,8 @@ class Dispatcher:
         match message:
             case Found(values):
                 self._take(flight, values)
-            case Bounded(value):
-                self._take_bound(flight, value)
+            case Bounded(value, checked):
+                self._take_bound(flight, value, checked=checked)
             case Relaxation():
                 self._take_relaxation(flight, message)
             case Waiting():
@@ -130,7 +128,8 @@ class Dispatcher:
         if outcome.relaxation is not None:
             self._take_relaxation(flight, outcome.relaxation)
         self._take_bound(flight, outcome.bound)
-        self._ledger.unbounded |= outcome.unbounded and flight.solution is not None
+        if outcome.ray is not None:
+            self._ledger.take_ray(outcome.solutions[0], outcome.ray, flight.plan.arm.move)
         flight.land(flight, outcome)
 
     def _take(self, flight: Flight, values: Floats) -> Violation | None:
@@ -150,18 +149,20 @@ class Dispatcher:
             flight.gain += 0.0 if before is None else before.objective - state.best.objective
         return None
 
-    def _take_bound(self, flight: Flight, bound: float) -> None:
-        if flight.exhaustive:
+    def _take_bound(self, flight: Flight, bound: float, *, checked: bool = False) -> None:
+        if flight.task.exhaustive:
             best = self._ledger.state.best
             if best is not None and not flight.task.restriction.keeps_all_of(self._ledger.state.model):
                 bound = min(bound, best.objective)  # the best solution may lie in the part that was cut off
             flight.bound = max(flight.bound, bound)
-            self._ledger.prove(bound, f"the move {flight.plan.arm.move!r}")
+            self._ledger.prove(bound, f"the move {flight.plan.arm.move!r}", checked=checked)
 
     def _take_relaxation(self, flight: Flight, relaxation: Relaxation) -> None:
         state = self._ledger.state
         root = state.root_relaxation
-        if not flight.exhaustive:
+        if flight.task.restriction.keeps_all_of(state.model):
+            self._take_bound(flight, relaxation.checked_bound, checked=True)
+        if not flight.task.exhaustive:
             state.sub_relaxation = relaxation
         elif root is None or not relaxation.rough:
             state.relaxation = relaxation

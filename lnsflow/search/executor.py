@@ -8,9 +8,10 @@ from typing import Protocol
 
 from lnsflow.hooks import hookimpl
 from lnsflow.model.model import Floats, Model
+from lnsflow.search.link import Link
 from lnsflow.search.processes import Processes
 from lnsflow.search.task import Message, Task
-from lnsflow.search.work import Link, perform
+from lnsflow.search.work import perform
 
 
 class Workers(Protocol):

@@ -19,7 +19,9 @@ from lnsflow.stages.plan import Arm, Plan
 Land = Callable[[Flight, Outcome], None]
 
 _LIVE_SECONDS = 3.0
-"""A solve that may take longer than this reports its solutions as it finds them."""
+"""A solve that may take longer than this, or that the time limit may end, reports its solutions as it finds them."""
+_MISLED_TIMES = 2
+"""A solver that its tolerances have misled this often is careful from then on."""
 _MARGIN = 0.05
 """A solver that reports only at its end is told to end this long before the time limit."""
 _NOMINAL_SECONDS = 0.1
@@ -34,6 +36,7 @@ class Launcher:
         self._digests: dict[Flight, bytes] = {}
         self._completed: set[str] = set()
         self._restarts: Counter[str] = Counter()
+        self._misled: Counter[str] = Counter()
         self._used: Counter[Flight] = Counter()
 
     @property
@@ -41,30 +44,39 @@ class Launcher:
         return 1 if self._deterministic else self.dispatcher.workers.capacity
 
     @property
+    def restarts_slices(self) -> bool:
+        """A deterministic or debugged run cannot pause a solver, so it starts it again with twice the work."""
+        return self._deterministic or self._ledger.settings.debug
+
+    @property
     def may_stop(self) -> bool:
         """In a deterministic run, stopping rules are asked only between moves."""
         return not (self._deterministic and self.dispatcher.running)
 
     def flight_for(self, plan: Plan, land: Land, rng: Generator, began: float, turn: float | None = None) -> Flight:
-        """`turn` is the move's slice. A deterministic run cannot pause, so it restarts with twice the work."""
-        model, limits = self._ledger.state.model, plan.limits
-        resumable = plan.arm.resumable and not (self._deterministic and turn)
-        left = max(self._ledger.settings.time_limit - self._ledger.seconds() - _MARGIN, 0.01)
-        unlimited = limits.nodes is None and limits.stall_nodes is None and limits.solutions != 1
-        live = resumable or (unlimited and (limits.seconds is None or limits.seconds > _LIVE_SECONDS))
+        """`turn` is the move's slice."""
+        settings, model, limits, arm = self._ledger.settings, self._ledger.state.model, plan.limits, plan.arm
+        resumable = arm.resumable and not (self.restarts_slices and turn)
+        left = max(settings.time_limit - self._ledger.seconds() - _MARGIN, 0.01)
+        if turn and not resumable:
+            limits = replace(limits, seconds=turn * 2 ** self._restarts[arm.move])
+        live = resumable or (limits.seconds or math.inf) > (
+            _LIVE_SECONDS if self._deterministic else min(_LIVE_SECONDS, left)
+        )
         if self._deterministic:
-            seconds = turn * 2 ** self._restarts[plan.arm.move] if turn else limits.seconds
-            limits = replace(limits, seconds=seconds, deterministic=True)
+            limits = replace(limits, deterministic=True)
             plan.limits = replace(plan.limits, deterministic=True)
         else:  # a paused solver's clock runs on, so the coordinator keeps its time
             limits = replace(limits, seconds=None if resumable else min(limits.seconds or math.inf, left))
         restriction = plan.restriction & plan.extra
-        task = Task(
-            plan.arm.solver, restriction, limits, plan.cutoff, plan.hint, int(rng.integers(2**30)), live, resumable
-        )
         exact_extra = plan.extra_is_exact or plan.extra.keeps_all_of(model)
-        exhaustive = exact_extra and plan.restriction.keeps_all_of(model) and restriction.keeps_objective
-        return Flight(plan, task, land, exhaustive, self._ledger.state.best, began=began)
+        task = Task(
+            *(arm.solver, restriction, limits, plan.cutoff, plan.hint, int(rng.integers(2**30)), live, resumable),
+            exhaustive=exact_extra and plan.restriction.keeps_all_of(model) and restriction.keeps_objective,
+            careful=self._misled[arm.solver_name] >= _MISLED_TIMES,
+            debug=settings.debug,
+        )
+        return Flight(plan, task, land, self._ledger.state.best, began=began)
 
     def known_outcome(self, flight: Flight) -> Outcome | None:
         """The outcome of a sub-MIP that is already proved to hold nothing under this cutoff."""
@@ -105,6 +117,7 @@ class Launcher:
     def landed(self, flight: Flight, outcome: Outcome) -> None:
         arm = flight.plan.arm
         arm.running -= 1
+        self._misled[arm.solver_name] += outcome.misled
         digest = self._digests.pop(flight, None)
         if digest is not None and outcome.proved:
             is_empty = outcome.status is Status.INFEASIBLE

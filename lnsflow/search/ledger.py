@@ -5,16 +5,18 @@ from __future__ import annotations
 import time
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from lnsflow.errors import blame
-from lnsflow.model.check import row_excess, snap
+from lnsflow.model.check import row_excess, row_scales, snap
+from lnsflow.model.claims import ProvedBounds, closes
 from lnsflow.model.formulation import Formulation
 from lnsflow.model.gate import admit
 from lnsflow.model.model import Floats
-from lnsflow.model.objective import objective_step
-from lnsflow.model.reduction import row_scales
+from lnsflow.model.risk import describe_risk
+from lnsflow.model.scaling import cost_factor, scaled_up
 from lnsflow.model.solution import Solution, relative_gap, tolerance
 from lnsflow.model.violation import FEASIBILITY, Violation
 from lnsflow.search.events import Improvement, Listener, MoveRecord
@@ -28,16 +30,19 @@ class Ledger:
     """Everything that is stored or reported passes through here, and every solution through the gate."""
 
     def __init__(self, formulation: Formulation, pool: Pool, settings: Settings, listeners: Sequence[Listener]) -> None:
-        model = formulation.model
+        self._factor = cost_factor(formulation.model)
+        model = scaled_up(formulation.model, self._factor)
         self.formulation, self.settings, self.listeners = formulation, settings, listeners
-        self.state = State(model, settings.budget, formulation.sign, objective_step(model))
-        self.unbounded = False
+        self._bounds = ProvedBounds(model)
+        self.state = State(model, settings.budget, formulation.sign / self._factor, self._bounds.step)
+        self._ray: Floats | None = None
         self.error: str | None = None
         self._pool = pool
-        self._bounds: dict[str, float] = {}
         self._start_objective: float | None = None
         self._statistics: defaultdict[tuple[str, str], MoveStatistics] = defaultdict(MoveStatistics)
         self._warnings: set[str] = set()
+        if self._bounds.risk is not None:
+            self.warn(describe_risk(self._bounds.risk, formulation.original))
 
     def seconds(self) -> float:
         return time.monotonic() - self.settings.began
@@ -45,10 +50,12 @@ class Ledger:
     @property
     def settled(self) -> bool:
         """Whether the model is proved optimal, infeasible or unbounded."""
-        best, bound = self.state.best, self.state.bound
-        if best is None:
-            return bound == np.inf
-        return self.unbounded or bound >= best.objective - tolerance(best.objective)
+        best = self.state.best
+        return self.unbounded or closes(self.state.bound, np.inf if best is None else best.objective)
+
+    @property
+    def unbounded(self) -> bool:
+        return self._ray is not None
 
     def take_start(self, start: Floats) -> None:
         """Values left out are zero if that is feasible, as in most solution files. Otherwise they are open."""
@@ -72,8 +79,8 @@ class Ledger:
         solution = admit(self.formulation, values, source)
         if isinstance(solution, Violation):
             return solution
-        noise = min(0.02 * tolerance(solution.objective), 0.5 * state.step or np.inf)
-        if state.best is None or solution.objective < state.best.objective - noise:
+        solution = replace(solution, objective=self._factor * solution.objective)
+        if self._is_improvement(solution):
             self._improve(solution)
         with blame(self._pool):
             members = tuple(self._pool(state.pool, solution, state))
@@ -82,14 +89,21 @@ class Ledger:
         state.pool = tuple(sorted(members, key=lambda member: member.objective))
         return solution
 
+    def _is_improvement(self, solution: Solution) -> bool:
+        """A gain within the tolerance counts only if integers make it, as it may come from leaning on the rows."""
+        state, best = self.state, self.state.best
+        if best is None or self.unbounded:
+            return best is None
+        gain, noise = best.objective - solution.objective, tolerance(solution.objective)
+        moved = state.model.cost * (best.values - solution.values)
+        return gain > noise or min(gain, moved[state.model.integer].sum()) > min(0.02 * noise, state.step / 2 or np.inf)
+
     def _improve(self, solution: Solution) -> None:
         state = self.state
         if state.best is None or solution.objective <= state.better_than(state.best.objective):
             state.improved_at, state.stalled_moves = state.elapsed, 0
         state.best = state.current = solution
-        for source, bound in list(self._bounds.items()):
-            self._distrust_if_refuted(source, bound)
-        state.bound = max(self._bounds.values(), default=-np.inf)
+        self._update_bound()
         values = solution.values[: self.formulation.original.columns]
         news = Improvement(self.seconds(), self._reported(solution.objective), self._bound(), solution.source, values)
         for listener in self.listeners:
@@ -109,33 +123,29 @@ class Ledger:
             state.closest = Solution(point, violation)
         return max(0.0, before - violation)
 
-    def prove(self, bound: float, source: str) -> None:
+    def prove(self, bound: float, source: str, *, checked: bool = False) -> None:
         """Take a lower bound on the whole model; infinity proves it infeasible."""
-        bound, state = self._rounded(bound), self.state
-        if not bound > self._bounds.get(source, -np.inf):
-            return
-        self._bounds[source] = bound
-        self._distrust_if_refuted(source, bound)
-        before, state.bound = state.bound, max(self._bounds.values(), default=-np.inf)
-        if state.bound != before and (reported := self._bound()) is not None:
+        before = self.state.bound
+        self._bounds.add(bound, source, checked=checked)
+        self._update_bound()
+        if self.state.bound != before and (reported := self._bound()) is not None:
             for listener in self.listeners:
                 listener.bounded(self.seconds(), reported)
 
-    def _rounded(self, bound: float) -> float:
-        """The least objective that a solution can have at or above `bound`."""
-        state = self.state
-        if not state.step or not np.isfinite(bound):
-            return bound
-        model = state.model
-        origin = model.objective(np.where(model.lower == model.upper, model.lower, 0.0))
-        steps = np.ceil((bound - origin - min(tolerance(bound), 0.25 * state.step)) / state.step)
-        return float(origin + steps * state.step)
+    def take_ray(self, values: Floats, ray: Floats, source: str) -> None:
+        """The model is unbounded. No solution of it is better than another, so the plainer one stands."""
+        solution, best = self.offer(values, source), self.state.best
+        if isinstance(solution, Solution) and best is not None:
+            self._ray = ray
+            if best.source != "start" and np.abs(solution.values).max() < np.abs(best.values).max():
+                self._improve(solution)
+                self.state.pool = (solution,)
 
-    def _distrust_if_refuted(self, source: str, bound: float) -> None:
-        best = self.state.best
-        if best is not None and bound > best.objective + 10 * tolerance(best.objective):
-            self._bounds[source] = -np.inf
-            self.warn(f"a checked solution refutes a bound from {source}, so that bound is dropped")
+    def _update_bound(self) -> None:
+        if self.state.best is not None:
+            for source in self._bounds.drop_refuted(self.state.best.objective):
+                self.warn(f"a checked solution refutes a bound from {source}, so that bound is dropped")
+        self.state.bound = self._bounds.best
 
     def record(self, record: MoveRecord) -> None:
         self._statistics[record.phase, record.move].add(record)
@@ -173,11 +183,14 @@ class Ledger:
             "unbounded" if self.unbounded else "optimal" if self.settled else "feasible",
             objective,
             bound,
-            None if bound is None else relative_gap(objective, bound),
+            None if bound is None else relative_gap(best.objective, bound / self.state.sign),
             self._start_objective,
             values=dict(zip(original.names, best.values.tolist(), strict=False)),
             pool=tuple(
                 Solution(each.values[: original.columns], self._reported(each.objective), each.source) for each in kept
             ),
+            ray={}
+            if self._ray is None
+            else {name: step for name, step in zip(original.names, self._ray.tolist(), strict=False) if step},
             **common,  # type: ignore[arg-type]
         )

@@ -8,8 +8,9 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 
 from lnsflow.model.model import Floats, Model
+from lnsflow.search.link import Link
 from lnsflow.search.task import Message
-from lnsflow.search.work import Link, perform
+from lnsflow.search.work import perform
 from lnsflow.solvers.protocol import Outcome, Status
 
 _BACK_ENDS = (

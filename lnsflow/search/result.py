@@ -52,3 +52,5 @@ class Result:
     """The same as a phrase for people."""
     idle_moves: Mapping[tuple[str, str], str] = field(default_factory=dict, repr=False)
     """Each move that never ran, by phase and move, with the cause."""
+    ray: Mapping[str, float] = field(default_factory=dict, repr=False)
+    """For an unbounded model: the step of each variable in a direction that improves the solution for ever."""

@@ -24,6 +24,12 @@ class Task:
     """It runs long and reports as it goes."""
     resumable: bool = False
     """It may be paused, or may ask to wait."""
+    exhaustive: bool = False
+    """Its restriction cuts off nothing better than the best solution, so its bounds hold for the whole model."""
+    careful: bool = False
+    """Tighten big-M rows and tolerances, as this solver has returned wrong points."""
+    debug: bool = False
+    """Raise what the solver raises."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +40,8 @@ class Found:
 @dataclass(frozen=True)
 class Bounded:
     value: float
+    checked: bool = False
+    """It is for the whole model, and exact arithmetic or a second back end bears it out."""
 
 
 @dataclass(frozen=True)

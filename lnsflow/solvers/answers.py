@@ -4,15 +4,18 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from lnsflow.model.check import find_violation
+from lnsflow.model.claims import Claim, Verdict
 from lnsflow.model.extension import cutoff_row, with_rows
 from lnsflow.model.model import Floats, Model
 from lnsflow.model.objective import objective_step
 from lnsflow.model.solution import tolerance
+from lnsflow.model.violation import FEASIBILITY
 from lnsflow.solvers.protocol import Job, Limits, Outcome, Status
 
 GAP = 1e-7
 """The relative and absolute gap at which back ends stop: well inside `OPTIMALITY`."""
+TIGHT = 1e-9
+"""The tolerance of a careful job: the least that all back ends take."""
 NODES_PER_SECOND = 100
 """What a second is worth in a deterministic run, for back ends that cannot count their work."""
 
@@ -28,9 +31,25 @@ def refuse_indicators(model: Model) -> None:
         )
 
 
+def looks_feasible(model: Model, point: Floats) -> bool:
+    """Whether a back end would take `point`. Unlike the gate, it judges a row relative to its side, before rounding."""
+    activity, indicators = model.matrix @ point, model.indicators
+    off = indicators.rows[np.round(point[indicators.switches]) != indicators.values]
+    allowed = np.clip(activity, model.row_lower, model.row_upper)
+    allowed[off] = activity[off]
+    return all(
+        (np.abs(actual - wanted) <= FEASIBILITY * np.maximum(1.0, scale * np.abs(wanted))).all()
+        for actual, wanted, scale in (
+            (point, np.clip(point, model.lower, model.upper), 1.0),
+            (point[model.integer], np.round(point[model.integer]), 0.0),
+            (activity, allowed, 1.0),
+        )
+    )
+
+
 def usable_hint(job: Job) -> Floats | None:
     """The hint if it is feasible; but none under a limit on solutions, as back ends would count it as one."""
-    if job.hint is None or job.limits.solutions is not None or find_violation(job.model, job.hint) is not None:
+    if job.hint is None or job.limits.solutions is not None or not looks_feasible(job.model, job.hint):
         return None
     return job.hint
 
@@ -53,23 +72,16 @@ def clock_and_nodes(limits: Limits) -> tuple[float | None, int | None]:
     return None, min(nodes, limits.nodes or nodes)
 
 
-def conclude(
-    job: Job,
-    points: Iterable[Floats],
-    seconds: float,
-    *,
-    proved: bool = False,
-    finished: bool = False,
-    bound: float = -np.inf,
-    unbounded: bool = False,
-) -> Outcome:
-    """The outcome of a solve that gave `points`. `proved` says that nothing better under the cutoff exists."""
+def conclude(job: Job, points: Iterable[Floats], seconds: float, claim: Claim) -> Outcome:
+    """The outcome of a solve that gave `points`, whatever their objectives, and ended with `claim`."""
     objective = job.model.objective
-    solutions = tuple(sorted((point for point in points if objective(point) <= job.cutoff), key=objective))
+    points = sorted(points, key=objective)
+    solutions = tuple(point for point in points if objective(point) <= job.cutoff)
+    proved, bound = claim.proof([objective(point) for point in points], job.cutoff)
     if proved:
         status = Status.OPTIMAL if solutions else Status.INFEASIBLE
-        bound = objective(solutions[0]) if solutions else job.cutoff
     else:
         status = Status.FOUND if solutions else Status.NOTHING
-        bound = min(bound, job.cutoff) if abs(bound) < 1e19 else -np.inf
-    return Outcome(status, solutions, bound, seconds=seconds, finished=proved or finished, unbounded=unbounded)
+    finished, unbounded = claim.verdict is not Verdict.STOPPED, claim.verdict is Verdict.NO_OPTIMUM
+    misled = claim.verdict is Verdict.FAILED or (claim.verdict is Verdict.OPTIMAL and claim.faithful and not proved)
+    return Outcome(status, solutions, bound, None, seconds, finished, unbounded, witness=claim.witness, misled=misled)

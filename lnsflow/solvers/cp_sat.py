@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 
 from lnsflow.hooks import hookimpl
+from lnsflow.model.claims import Claim, Verdict
 from lnsflow.model.model import Floats, Model
+from lnsflow.model.risk import find_risk
 from lnsflow.parameters import param
 from lnsflow.solvers.answers import UnsupportedError, conclude, model_under_cutoff, refuse_indicators, usable_hint
 from lnsflow.solvers.lp import complete, integral_point
@@ -16,6 +18,8 @@ from lnsflow.solvers.protocol import Backend, Job, Outcome, RawParameters
 
 _LARGEST_BOUND = 1e7
 """CP-SAT cuts every domain down to this."""
+_LARGEST_ACTIVITY = 2.0**50
+"""Near 2**53 it scales a row down, and rounds its coefficients."""
 _LEAN: RawParameters = {
     "linearization_level": 2,
     "symmetry_level": 0,
@@ -28,9 +32,10 @@ _LEAN: RawParameters = {
 
 def is_exact_for(model: Model) -> bool:
     """Whether CP-SAT takes the model as it is. Otherwise it solves a rounded one, and its proofs mean nothing."""
-    numbers = np.abs(np.concatenate([model.cost, model.matrix.data]))
-    bounded = (np.abs(model.lower) <= _LARGEST_BOUND) & (np.abs(model.upper) <= _LARGEST_BOUND)
-    return bool((model.integer & bounded).all() and ((numbers == np.round(numbers)) & (numbers <= 1e7)).all())
+    reach = np.maximum(np.abs(model.lower), np.abs(model.upper))
+    if not (model.integer & (reach <= _LARGEST_BOUND)).all() or (model.cost % 1).any() or (model.matrix.data % 1).any():
+        return False
+    return bool(max(np.abs(model.cost) @ reach, (abs(model.matrix) @ reach).max(initial=0.0)) <= _LARGEST_ACTIVITY)
 
 
 @dataclass
@@ -81,21 +86,18 @@ class CpSat(Backend):
         except Exception as error:  # OR-Tools does not export the class
             if "MODEL_INVALID" not in str(error) or "INVALID_ARGUMENT" in str(error):
                 raise
-            return conclude(job, [], time.perf_counter() - began)  # this sub-MIP does not fit its integers
+            return conclude(job, [], time.perf_counter() - began, Claim(Verdict.STOPPED))  # too large for its integers
         spent = time.perf_counter() - began
         for found in result.solutions[:1]:
             values = np.array(found.primal_solution.variable_values.values)
             unchanged = hint is not None and np.array_equal(values[model.integer], hint[model.integer])
             if (point := hint if unchanged else _repair(job, values, again=True)) is not None:
                 points.append(point)
-        reason = result.termination.reason
-        optimal = reason == result_pb2.TERMINATION_REASON_OPTIMAL
-        bounds = result.termination.objective_bounds
-        closed = optimal and bool(points) and bounds.primal_bound - bounds.dual_bound < 0.5
-        infeasible = reason == result_pb2.TERMINATION_REASON_INFEASIBLE
-        bound = bounds.dual_bound if exact and points else -np.inf
-        proved = exact and (closed or infeasible)
-        return conclude(job, points, spent, proved=proved, finished=optimal or infeasible, bound=bound)
+        reason, bounds = result.termination.reason, result.termination.objective_bounds
+        verdict = Verdict.INFEASIBLE if reason == result_pb2.TERMINATION_REASON_INFEASIBLE else Verdict.STOPPED
+        if reason == result_pb2.TERMINATION_REASON_OPTIMAL:  # also on reaching a gap that the user set
+            verdict = Verdict.OPTIMAL if bounds.primal_bound - bounds.dual_bound < 0.5 else Verdict.ENDED
+        return conclude(job, points, spent, Claim(verdict, "cp_sat", bounds.dual_bound if points else -np.inf, exact))
 
     def _parameters(self, job: Job) -> Any:
         from google.protobuf import text_format
@@ -110,6 +112,8 @@ class CpSat(Backend):
             "random_seed": job.seed,
             "catch_sigint_signal": False,
             "stop_after_first_solution": limits.solutions == 1,
+            # That presolve works in floating point, unlike all that follows it.
+            "mip_presolve_level": 0 if job.model.integer.all() and find_risk(job.model) else None,
         }
         if (limits.solutions or 1) > 1:
             raise UnsupportedError("CP-SAT can stop after one solution, but not after several")

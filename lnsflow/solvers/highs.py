@@ -7,10 +7,19 @@ from typing import Any
 import numpy as np
 
 from lnsflow.hooks import hookimpl
+from lnsflow.model.claims import Claim, Verdict
 from lnsflow.model.model import Floats
 from lnsflow.parameters import param
-from lnsflow.solvers.answers import GAP, clock_and_nodes, conclude, model_under_cutoff, refuse_indicators, usable_hint
-from lnsflow.solvers.highs_model import load, status_of
+from lnsflow.solvers.answers import (
+    GAP,
+    TIGHT,
+    clock_and_nodes,
+    conclude,
+    model_under_cutoff,
+    refuse_indicators,
+    usable_hint,
+)
+from lnsflow.solvers.highs_model import load, verdict_of
 from lnsflow.solvers.protocol import Backend, Job, Outcome
 
 _CHECKS_PER_SECOND = 60
@@ -54,6 +63,7 @@ class Highs(Backend):
         elif mixed and np.isfinite(job.cutoff):
             options["objective_bound"] = job.cutoff
         options |= (_LEAN if self.lean else {}) | ({} if self.heuristics else _NO_HEURISTICS)
+        options |= {"mip_feasibility_tolerance": TIGHT, "primal_feasibility_tolerance": TIGHT} if job.careful else {}
         highs = load(model, options | self.parameters)
         if hint is not None and mixed:
             highs.setSolution(hint.size, np.arange(hint.size, dtype=np.int32), hint)
@@ -62,17 +72,14 @@ class Highs(Backend):
         began = time.perf_counter()
         highs.run()
         spent = time.perf_counter() - began
-        status, info = status_of(highs), highs.getInfo()
-        points: list[Floats] = [np.array(highs.getSolution().col_value)] if info.primal_solution_status == 2 else []
-        return conclude(
-            job,
-            points,
-            spent,
-            proved=status in ("kOptimal", "kInfeasible") and not _stops_at_a_gap(self.parameters),
-            finished=status in ("kOptimal", "kInfeasible"),
-            bound=info.mip_dual_bound if mixed and info.mip_node_count > 0 else -np.inf,
-            unbounded=status in ("kUnbounded", "kUnboundedOrInfeasible"),
-        )
+        verdict, info, solution = verdict_of(highs), highs.getInfo(), highs.getSolution()
+        # It may call a point optimal and yet flag it as infeasible. The gate judges that.
+        offered = info.primal_solution_status == 2 or (verdict is Verdict.OPTIMAL and solution.value_valid)
+        points: list[Floats] = [np.array(solution.col_value)] if offered else []
+        if verdict in (Verdict.OPTIMAL, Verdict.INFEASIBLE) and _stops_at_a_gap(self.parameters):
+            verdict = Verdict.ENDED
+        bound = info.mip_dual_bound if mixed and info.mip_node_count > 0 else -np.inf
+        return conclude(job, points, spent, Claim(verdict, "highs", bound))
 
 
 def _stops_at_a_gap(parameters: dict[str, Any]) -> bool:

@@ -5,8 +5,19 @@ from typing import Any
 
 import numpy as np
 
+from lnsflow.model.claims import Verdict
 from lnsflow.model.model import Model
 from lnsflow.solvers.answers import UnsupportedError
+
+_VERDICTS = {
+    "kOptimal": Verdict.OPTIMAL,
+    "kInfeasible": Verdict.INFEASIBLE,
+    "kUnbounded": Verdict.NO_OPTIMUM,
+    "kUnboundedOrInfeasible": Verdict.NO_OPTIMUM,
+    "kSolveError": Verdict.FAILED,
+    "kUnknown": Verdict.FAILED,
+    "kNotset": Verdict.FAILED,
+}
 
 
 def load(model: Model, options: Mapping[str, Any], *, relaxed: bool = False) -> Any:
@@ -41,6 +52,10 @@ def set_options(highs: Any, options: Mapping[str, Any]) -> None:
 def _set_switch(highs: Any, name: str, value: Any) -> bool:
     """YAML reads HiGHS's `on` and `off` as booleans."""
     return isinstance(value, bool) and highs.setOptionValue(name, "on" if value else "off").name != "kError"
+
+
+def verdict_of(highs: Any) -> Verdict:
+    return _VERDICTS.get(status_of(highs), Verdict.STOPPED)
 
 
 def status_of(highs: Any) -> str:

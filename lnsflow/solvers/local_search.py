@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from lnsflow.hooks import hookimpl
+from lnsflow.model.claims import Claim, Verdict
 from lnsflow.model.model import Floats, Model
 from lnsflow.parameters import param
 from lnsflow.solvers.answers import UnsupportedError, conclude, refuse_indicators
@@ -41,7 +42,7 @@ class LocalSearch(Backend):
         except RuntimeError as error:
             if "infeasible" not in str(error):
                 raise
-            return conclude(job, [], 0.0, finished=True)
+            return conclude(job, [], 0.0, Claim(Verdict.ENDED))
         began = time.perf_counter()
         thread = threading.Thread(target=search.run, daemon=True)
         thread.start()
@@ -57,7 +58,7 @@ class LocalSearch(Backend):
             moved = job.hint is None or not np.array_equal(best[job.model.integer], job.hint[job.model.integer])
             if moved and (completed := complete(job.model, best, _LP_SECONDS)) is not None:
                 points.append(completed)
-        return conclude(job, points, spent)
+        return conclude(job, points, spent, Claim(Verdict.STOPPED))
 
     def _by_cp_sat(self, job: Job) -> Outcome:
         if self.parameters:

@@ -8,19 +8,23 @@ from typing import Any, Literal
 import numpy as np
 
 from lnsflow.hooks import hookimpl
+from lnsflow.model.certificates import dual_bound, is_improving_ray, recession_cone
 from lnsflow.model.check import find_violation, snap
+from lnsflow.model.claims import Claim, Verdict, closes
+from lnsflow.model.exact import solve_exactly
 from lnsflow.model.model import Floats, Model
 from lnsflow.model.reduction import reduce
 from lnsflow.model.restriction import Restriction
 from lnsflow.model.solution import Relaxation
-from lnsflow.model.violation import INTEGRALITY
+from lnsflow.model.violation import INTEGRALITY, ROUNDING
 from lnsflow.parameters import param
 from lnsflow.solvers.answers import conclude
-from lnsflow.solvers.highs_model import load, set_options, status_of
+from lnsflow.solvers.highs_model import load, set_options, status_of, verdict_of
 from lnsflow.solvers.protocol import Backend, Job, Outcome
 
 Method = Literal["auto", "simplex", "ipm"]
 _NO_LIMIT = 2**31 - 1
+_TIGHTEST = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}
 
 
 class LinearProgram:
@@ -34,25 +38,26 @@ class LinearProgram:
         self.iterations = 0
 
     @property
-    def infeasible(self) -> bool:
-        return status_of(self._highs) == "kInfeasible"
-
-    @property
-    def maybe_unbounded(self) -> bool:
-        return status_of(self._highs) in ("kUnbounded", "kUnboundedOrInfeasible")
+    def verdict(self) -> Verdict:
+        """How the last solve ended."""
+        return verdict_of(self._highs)
 
     def solve_root(self, method: Method = "auto") -> Relaxation | None:
         """`auto` gives the simplex method a short try, and leaves what resists it to the interior point method."""
+        relaxation = None
         if method != "ipm":
-            tries = _NO_LIMIT if method == "simplex" else 1500 + int(3e7 / (self._model.matrix.nnz + 10_000))
-            relaxation = self.solve(tries)
-            if status_of(self._highs) != "kIterationLimit":
-                return relaxation
+            relaxation = self.solve(
+                _NO_LIMIT if method == "simplex" else 1500 + int(3e7 / (self._model.matrix.nnz + 1e4))
+            )
+        if method == "ipm" or status_of(self._highs) == "kIterationLimit":
             self._highs.clearSolver()
-        set_options(self._highs, {"solver": "ipm"})
-        relaxation = self.solve()
-        set_options(self._highs, {"solver": "simplex"})
-        return relaxation
+            set_options(self._highs, {"solver": "ipm"})
+            relaxation = self.solve()
+            set_options(self._highs, {"solver": "simplex"})
+        if relaxation is None:
+            return None
+        prices = np.array(self._highs.getSolution().row_dual)
+        return replace(relaxation, checked_bound=dual_bound(self._model, prices, relaxation.values))
 
     def solve(self, iterations: int = _NO_LIMIT) -> Relaxation | None:
         """The optimum, or None if there is none or a limit was reached."""
@@ -108,34 +113,35 @@ def mended(model: Model, values: Floats, seconds: float | None = None) -> Floats
     return point if point is not None or model.integer.all() else complete(model, values, seconds)
 
 
-def has_improving_ray(model: Model, solution: Floats) -> bool:
-    """Whether the objective falls without end from `solution`. For rational data that proves the MIP unbounded."""
-    indicators = model.indicators
-    holds = np.ones(model.rows, dtype=bool)
-    holds[indicators.rows[np.round(solution[indicators.switches]) != indicators.values]] = False
-    cone = Model(
-        model.cost / max(np.abs(model.cost).max(initial=0.0), 1e-300),
-        model.matrix,
-        np.where(holds & np.isfinite(model.row_lower), 0.0, -np.inf),
-        np.where(holds & np.isfinite(model.row_upper), 0.0, np.inf),
-        np.where(np.isfinite(model.lower), 0.0, -1.0),
-        np.where(np.isfinite(model.upper), 0.0, 1.0),
-        model.integer,
-    )
-    tight = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}
-    ray = LinearProgram(cone, options=tight).solve()
-    return ray is not None and ray.objective < -1e-9
+def improving_ray(model: Model, solution: Floats) -> Floats | None:
+    """A checked direction in which the objective falls without end from `solution`; None if none is found."""
+    cone = recession_cone(model, solution)
+    ray = LinearProgram(cone, options=_TIGHTEST).solve()
+    if ray is not None and is_improving_ray(cone, direction := ray.values * (np.abs(ray.values) > ROUNDING)):
+        return direction
+    exact, _ = solve_exactly(cone)
+    return exact if exact is not None and is_improving_ray(cone, exact) else None
+
+
+def may_be_unbounded(model: Model) -> bool:
+    """False only if the LP certainly has no improving ray."""
+    cone = recession_cone(model, np.zeros(model.columns))
+    if not ((cone.cost * cone.lower < 0) | (cone.cost * cone.upper < 0)).any():
+        return False
+    ray = LinearProgram(cone, options=_TIGHTEST).solve()
+    return ray is None or ray.objective < -ROUNDING
 
 
 def relaxed_outcome(job: Job, lp: LinearProgram, root: Relaxation | None, points: list[Floats]) -> Outcome:
     """The outcome of a method that began with the LP optimum `root` and went on to find `points`."""
     if root is None:
-        return conclude(job, [], lp.seconds, proved=lp.infeasible, unbounded=lp.maybe_unbounded)
-    exact = integral_point(job.model, root.values)
-    proved = exact is not None or root.objective > job.cutoff
-    points = points if exact is None else [exact]
-    outcome = conclude(job, points, lp.seconds, proved=proved, finished=True, bound=root.objective)
-    return replace(outcome, relaxation=root)
+        return conclude(job, [], lp.seconds, Claim(lp.verdict, "highs"))
+    verdict = Verdict.INFEASIBLE if root.objective > job.cutoff else Verdict.ENDED
+    if (whole := integral_point(job.model, root.values)) is not None:
+        points = [*points, whole]
+        if closes(root.objective, job.model.objective(whole)):  # rounding may have cost more than it seemed
+            verdict = Verdict.OPTIMAL
+    return replace(conclude(job, points, lp.seconds, Claim(verdict, "highs", root.objective)), relaxation=root)
 
 
 @dataclass

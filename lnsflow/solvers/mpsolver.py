@@ -8,6 +8,7 @@ import numpy as np
 
 from lnsflow.errors import InputError
 from lnsflow.hooks import hookimpl
+from lnsflow.model.claims import Claim, Verdict
 from lnsflow.model.model import Floats, Model
 from lnsflow.parameters import param
 from lnsflow.solvers.answers import GAP, UnsupportedError, conclude, model_under_cutoff, refuse_indicators, usable_hint
@@ -15,6 +16,12 @@ from lnsflow.solvers.protocol import Backend, Job, Outcome
 
 _OWN_ADAPTERS = {"scip": "scip", "sat": "cp_sat", "cp_sat": "cp_sat", "highs": "highs"}
 _LP_ONLY = ("glop", "clp", "pdlp")
+_VERDICTS = {
+    "OPTIMAL": Verdict.OPTIMAL,
+    "INFEASIBLE": Verdict.INFEASIBLE,
+    "UNBOUNDED": Verdict.NO_OPTIMUM,
+    "ABNORMAL": Verdict.FAILED,
+}
 
 
 def solve_with_scip(job: Job, parameters: str, *, closes_gap: bool) -> Outcome:
@@ -31,26 +38,22 @@ def solve_with_scip(job: Job, parameters: str, *, closes_gap: bool) -> Outcome:
     status = solver.status().name
     if status in ("INVALID_SOLVER_PARAMETERS", "MODEL_INVALID"):
         raise UnsupportedError(f"SCIP answered {status}: {solver.status_string() or parameters}")
-    if not solver.has_solution():
-        return _outcome(job, status, spent)
-    return _outcome(job, status, spent, np.array(solver.variable_values()), solver.best_objective_bound(), closes_gap)
+    point = np.array(solver.variable_values()) if solver.has_solution() else None
+    bound = -np.inf if point is None else solver.best_objective_bound()
+    return _outcome(job, "scip", status, spent, point, bound, closes_gap=closes_gap)
 
 
 def _outcome(
-    job: Job, status: str, spent: float, point: Floats | None = None, bound: float = -np.inf, closes_gap: bool = False
+    job: Job, witness: str, status: str, spent: float, point: Floats | None, bound: float, *, closes_gap: bool
 ) -> Outcome:
-    # MPSolver says infeasible for "infeasible or unbounded" too, so that is a proof only if no ray can exist.
-    doubtful = status == "INFEASIBLE" and _cost_can_fall_forever(job.model)
-    closed = point is not None and (closes_gap or job.model.objective(point) - bound <= GAP * max(1.0, abs(bound)))
-    return conclude(
-        job,
-        [] if point is None else [point],
-        spent,
-        proved=(status == "OPTIMAL" and closed) or (status == "INFEASIBLE" and not doubtful),
-        finished=status in ("OPTIMAL", "INFEASIBLE"),
-        bound=bound,
-        unbounded=status == "UNBOUNDED" or doubtful,
-    )
+    from lnsflow.solvers.lp import may_be_unbounded
+
+    verdict = _VERDICTS.get(status, Verdict.STOPPED)
+    if verdict is Verdict.INFEASIBLE and may_be_unbounded(job.model):  # MPSolver's word for "infeasible or unbounded"
+        verdict = Verdict.NO_OPTIMUM
+    if verdict is Verdict.OPTIMAL and point is not None and not closes_gap:
+        verdict = verdict if job.model.objective(point) - bound <= GAP * max(1.0, abs(bound)) else Verdict.ENDED
+    return conclude(job, [] if point is None else [point], spent, Claim(verdict, witness, bound))
 
 
 def _proto(model: Model, hint: Floats | None) -> Any:
@@ -70,13 +73,6 @@ def _proto(model: Model, hint: Floats | None) -> Any:
         proto.solution_hint.var_index.extend(range(hint.size))
         proto.solution_hint.var_value.extend(hint.tolist())
     return proto
-
-
-def _cost_can_fall_forever(model: Model) -> bool:
-    from lnsflow.solvers.lp import has_improving_ray
-
-    open_ended = ((model.cost > 0) & np.isinf(model.lower)) | ((model.cost < 0) & np.isinf(model.upper))
-    return bool(open_ended.any()) and has_improving_ray(model, np.zeros(model.columns))
 
 
 def _load(builder: Any, model: Model, hint: Floats | None) -> Any:
@@ -122,14 +118,15 @@ class MpSolver(Backend):
         refuse_indicators(job.model)
         if job.limits.solutions is not None or job.limits.nodes is not None:
             raise UnsupportedError(f"{self.backend} cannot stop after a number of solutions or nodes")
+        called = time.perf_counter()
         solver, hint = pywraplp.Solver.CreateSolver(self.backend), usable_hint(job)
         if error := solver.LoadModelFromProto(_proto(model_under_cutoff(job, hint), hint)):
             raise UnsupportedError(f"{self.backend} refused the model: {error}")
         parameters = "\n".join(f"{name} {value}" for name, value in self.parameters.items())
         if parameters and not solver.SetSolverSpecificParametersAsString(parameters):
             raise UnsupportedError(f"{self.backend} refused the parameters {self.parameters}")
-        if job.limits.seconds is not None:
-            solver.SetTimeLimit(max(1, round(1000 * job.limits.seconds)))  # 0 would mean no limit
+        if (seconds := job.limits.less(time.perf_counter() - called).seconds) is not None:
+            solver.SetTimeLimit(max(1, round(1000 * seconds)))  # 0 would mean no limit
         settings = pywraplp.MPSolverParameters()
         settings.SetDoubleParam(settings.RELATIVE_MIP_GAP, GAP)
         began = time.perf_counter()
@@ -137,10 +134,9 @@ class MpSolver(Backend):
         spent, response = time.perf_counter() - began, linear_solver_pb2.MPSolutionResponse()
         solver.FillSolutionResponseProto(response)
         status = linear_solver_pb2.MPSolverResponseStatus.Name(response.status).removeprefix("MPSOLVER_")
-        if status not in ("OPTIMAL", "FEASIBLE"):
-            return _outcome(job, status, spent)
-        point = np.array(response.variable_value)
-        return _outcome(job, status, spent, point, response.best_objective_bound, closes_gap=not parameters)
+        point = np.array(response.variable_value) if status in ("OPTIMAL", "FEASIBLE") else None
+        bound = -np.inf if point is None else response.best_objective_bound
+        return _outcome(job, self.backend.lower(), status, spent, point, bound, closes_gap=not parameters)
 
 
 @hookimpl

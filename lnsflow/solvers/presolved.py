@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from lnsflow.hooks import hookimpl
+from lnsflow.model.claims import Claim, Verdict
 from lnsflow.model.model import Floats, Model
 from lnsflow.parameters import param
 from lnsflow.solvers.answers import conclude, refuse_indicators
@@ -42,14 +43,14 @@ class Presolved:
         highs.presolve()
         status, channel = highs.getModelPresolveStatus().name, _Postsolver(highs, job)
         if status == "kNotReduced":
-            return conclude(job, self.solver(job).solutions, time.process_time() - began, finished=True)
+            return conclude(job, self.solver(job).solutions, time.process_time() - began, Claim(Verdict.ENDED))
         if status == "kReducedToEmpty":
             channel.solution(np.empty(0))
         elif status == "kReduced":
             smaller = replace(job, model=_model_of(highs.getPresolvedLp()), hint=None, channel=channel)
             for point in self.solver(smaller).solutions[:1]:
                 channel.solution(point)
-        return conclude(job, channel.points, time.process_time() - began, finished=True)
+        return conclude(job, channel.points, time.process_time() - began, Claim(Verdict.ENDED))
 
 
 class _Postsolver(Channel):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import ClassVar, Protocol
 
@@ -14,6 +14,8 @@ from lnsflow.model.solution import Relaxation
 from lnsflow.parameters import Checked, param
 
 RawParameters = dict[str, bool | int | float | str]
+_LEAST_SECONDS = 0.01
+"""To some back ends, a limit of 0 means none."""
 
 
 class Status(StrEnum):
@@ -34,6 +36,12 @@ class Limits:
     stall_nodes: int | None = None
     solutions: int | None = None
     deterministic: bool = False
+
+    def less(self, spent: float) -> Limits:
+        """What is left of these limits after `spent` seconds by the clock."""
+        if self.seconds is None or self.deterministic:
+            return self
+        return replace(self, seconds=max(self.seconds - spent, _LEAST_SECONDS))
 
 
 class Channel:
@@ -58,39 +66,58 @@ class Channel:
 
 @dataclass(frozen=True, eq=False)
 class Job:
-    """Minimise `model`. Only solutions with an objective of at most `cutoff` count.
-
-    `hint` may be infeasible, or worse than the cutoff. A `live` job runs long, so it reports to `channel` as it goes.
-    """
+    """One call of a solver."""
 
     model: Model
+    """The sub-MIP to minimise, without the columns that its neighborhood fixed."""
     limits: Limits = field(default_factory=Limits)
+    """When to give up."""
     cutoff: float = np.inf
+    """Only solutions with at most this objective count."""
     hint: Floats | None = None
+    """A point to start from. It may be infeasible, or worse than the cutoff."""
     seed: int = 0
+    """For the solver's random choices."""
     live: bool = False
+    """The job may run long or be cut short, so it reports to `channel` as it goes."""
     channel: Channel = field(default_factory=Channel)
+    """The line to the search."""
+    careful: bool = False
+    """The solver's usual tolerances have given wrong points on this model, so it should use its tightest."""
 
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """A solver's answer. `solutions` has the best first, and `seconds` is the time in the back end's own solve call.
-
-    `finished` says that no limit cut the solver short, even if that is no proof. `unbounded` is a back end's suspicion
-    until the worker has proved it. `near` is an infeasible point worth repairing. `error` says why the back end
-    failed, and `unsupported` that it would fail in the same way again.
-    """
+    """A solver's answer."""
 
     status: Status
+    """How the sub-MIP ended."""
     solutions: tuple[Floats, ...] = ()
+    """The best first."""
     bound: float = -np.inf
+    """A lower bound on the sub-MIP."""
     relaxation: Relaxation | None = None
+    """The solution of its LP."""
     seconds: float = 0.0
+    """The time in the back end's own solve call."""
     finished: bool = False
+    """No limit cut the solver short, even if that is no proof."""
     unbounded: bool = False
+    """The back end suspects that the sub-MIP is unbounded."""
     near: Floats | None = None
+    """An infeasible point worth repairing."""
     error: str | None = None
+    """Why the back end failed."""
     unsupported: bool = False
+    """It would fail in the same way again."""
+    witness: str = ""
+    """The back end behind the status and the bound, so that another can be asked for a second opinion."""
+    ray: Floats | None = None
+    """Set by the engine: a checked direction in which the objective falls for ever from the first solution."""
+    misled: bool = False
+    """The back end got into numerical trouble, or its best point held only within its tolerances."""
+    trace: str | None = None
+    """Set by the engine: the traceback of what the solver raised."""
 
     @property
     def proved(self) -> bool:

@@ -8,6 +8,7 @@ from numpy.random import Generator
 
 from lnsflow.hooks import hookimpl
 from lnsflow.model.check import snap
+from lnsflow.model.claims import Claim, Verdict
 from lnsflow.model.model import Floats, Indices, Model
 from lnsflow.model.reduction import SubMip, reduce
 from lnsflow.model.restriction import Restriction
@@ -47,7 +48,7 @@ class RoughDive(Backend):
         began = time.process_time()
         first = reduce(job.model, Restriction())
         if first is None:
-            return conclude(job, [], 0.0, proved=True)
+            return conclude(job, [], 0.0, Claim(Verdict.ENDED))
         iterate = pdhg.improve(first.model, pdhg.cold_start(first.model), self.first_iterations)
         job.channel.relaxation(_relaxation(job.model, first, iterate))
         seconds = np.inf if job.limits.deterministic else job.limits.seconds or np.inf
@@ -58,7 +59,8 @@ class RoughDive(Backend):
         for sub in reversed(path):
             values = sub.expand(values)
         point, spent = integral_point(job.model, values), time.process_time() - began
-        outcome = conclude(job, [] if point is None else [point], spent, finished=spent < seconds)
+        claim = Claim(Verdict.ENDED if spent < seconds else Verdict.STOPPED)
+        outcome = conclude(job, [] if point is None else [point], spent, claim)
         return replace(outcome, near=snap(job.model, values) if point is None else None)
 
     def _descend(self, path: list[SubMip], iterate: pdhg.Iterate, rng: Generator, end: float) -> Floats:

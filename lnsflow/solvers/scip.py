@@ -6,9 +6,9 @@ from typing import Any, Literal
 
 from lnsflow.hooks import hookimpl
 from lnsflow.parameters import param
-from lnsflow.solvers.answers import GAP, clock_and_nodes
+from lnsflow.solvers.answers import GAP, TIGHT, clock_and_nodes
 from lnsflow.solvers.mpsolver import solve_with_scip
-from lnsflow.solvers.protocol import Backend, Job, Limits, Outcome, RawParameters
+from lnsflow.solvers.protocol import Backend, Job, Outcome, RawParameters
 
 _LEAN: RawParameters = {
     "misc/usesymmetry": 0,
@@ -48,16 +48,17 @@ class Scip(Backend):
         if len(job.model.indicators) or self.interface == "pyscipopt" or (self.interface == "auto" and job.live):
             from lnsflow.solvers.scip_session import ScipSession
 
-            return ScipSession(job, self.settings(job.limits, job.seed)).solve()
-        lines = (f"{name} = {_spell(value)}" for name, value in self.settings(job.limits, job.seed).items())
+            return ScipSession(job, self.settings(job)).solve()
+        lines = (f"{name} = {_spell(value)}" for name, value in self.settings(job).items())
         return solve_with_scip(job, "\n".join(lines), closes_gap=self.closes_gap)
 
     @property
     def closes_gap(self) -> bool:
         return not {"limits/gap", "limits/absgap"} & self.parameters.keys()
 
-    def settings(self, limits: Limits, seed: int) -> RawParameters:
+    def settings(self, job: Job) -> RawParameters:
         """All of SCIP's parameters for one call."""
+        limits = job.limits
         seconds, nodes = clock_and_nodes(limits)
         settings = {
             "limits/time": seconds,
@@ -65,8 +66,8 @@ class Scip(Backend):
             "limits/stallnodes": limits.stall_nodes,
             "limits/bestsol": limits.solutions,
             "limits/gap": GAP,
-            "numerics/feastol": 1e-6,
-            "randomization/randomseedshift": seed,
+            "numerics/feastol": TIGHT if job.careful else 1e-6,
+            "randomization/randomseedshift": job.seed,
             "misc/catchctrlc": False,
         }
         given = {name: value for name, value in settings.items() if value is not None}

@@ -6,10 +6,19 @@ from typing import Any
 
 import numpy as np
 
+from lnsflow.model.claims import Claim, Verdict
 from lnsflow.model.model import Floats, Model
 from lnsflow.model.solution import Relaxation
 from lnsflow.solvers.answers import GAP, UnsupportedError, conclude, usable_hint
 from lnsflow.solvers.protocol import Job, Outcome, RawParameters
+
+_VERDICTS = {
+    "optimal": Verdict.OPTIMAL,
+    "infeasible": Verdict.INFEASIBLE,
+    "unbounded": Verdict.NO_OPTIMUM,
+    "inforunbd": Verdict.NO_OPTIMUM,
+    "gaplimit": Verdict.ENDED,
+}
 
 
 class ScipSession:
@@ -74,13 +83,18 @@ class ScipSession:
 
     def solve(self) -> Outcome:
         scip, began = self.scip, time.perf_counter()
-        scip.optimize()
-        spent, status = time.perf_counter() - began, scip.getStatus()
-        unbounded = status in ("unbounded", "inforunbd")
-        points = [self.values(scip.getBestSol())] if scip.getNSols() and not unbounded else []
-        proved = status in ("optimal", "infeasible") or (status == "gaplimit" and scip.getGap() <= GAP)
-        bound = -np.inf if unbounded else scip.getDualbound()
-        return conclude(self.job, points, spent, proved=proved, bound=bound, unbounded=unbounded)
+        try:
+            scip.optimize()
+        except Exception as error:  # PySCIPOpt raises no class of its own
+            if "LP solver" not in str(error):
+                raise
+            verdict = Verdict.FAILED
+        else:
+            verdict = _VERDICTS.get(scip.getStatus(), Verdict.STOPPED)
+        if verdict is Verdict.ENDED and scip.getGap() <= GAP:
+            verdict = Verdict.OPTIMAL
+        points = [self.values(scip.getBestSol())] if scip.getNSols() and verdict is not Verdict.NO_OPTIMUM else []
+        return conclude(self.job, points, time.perf_counter() - began, Claim(verdict, "scip", scip.getDualbound()))
 
     def _solution_of(self, values: Floats) -> Any:
         solution = self.scip.createOrigSol()

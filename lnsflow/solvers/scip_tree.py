@@ -26,7 +26,7 @@ class ScipTree(Scip):
     def __call__(self, job: Job) -> Outcome:
         from pyscipopt import SCIP_HEURTIMING as TIMING
 
-        session = ScipSession(job, self.settings(job.limits, job.seed))
+        session = ScipSession(job, self.settings(job))
         stops = _Stops(self, session)
         session.add_heuristic("stops", stops.after_node, TIMING.AFTERLPNODE | TIMING.AFTERPSEUDONODE)
         if self.patience is not None and not job.limits.deterministic:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 import numpy as np
 import pytest
 
+from lnsflow.model.claims import Claim, Verdict
 from lnsflow.model.model import Model
 from lnsflow.search.executor import Inline
 from lnsflow.search.strategy import Move
@@ -62,7 +63,7 @@ class UntilTold(Backend):
     def __call__(self, job):
         while (point := job.channel.incumbent()) is None or job.model.objective(point) > 60:
             time.sleep(0.002)
-        return conclude(job, [point], 0.0, proved=True)
+        return conclude(job, [point], 0.0, Claim(Verdict.OPTIMAL))
 
 
 def test_a_long_solve_shares_one_worker_with_other_moves_and_hears_their_solutions():

@@ -8,8 +8,9 @@ from lnsflow.errors import InputError
 from lnsflow.model.model import Model
 from lnsflow.model.restriction import Restriction
 from lnsflow.model.solution import Relaxation, Solution
+from lnsflow.search.link import Link
 from lnsflow.search.task import Task
-from lnsflow.search.work import Link, perform
+from lnsflow.search.work import perform
 from lnsflow.solvers.highs import Highs
 from lnsflow.solvers.protocol import Limits
 from lnsflow.stages.context import Context

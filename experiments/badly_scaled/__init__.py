@@ -1,0 +1,1 @@
+"""Small models with bad numbers, and their true answers."""

@@ -1,0 +1,204 @@
+"""Reduces a task's sub-MIP, solves it, and carries the answer back to the whole model."""
+
+import time
+from dataclasses import replace
+
+import numpy as np
+
+from lnsflow.errors import describe_stage
+from lnsflow.model.check import SLIGHT, find_violation, rounded, row_excess, snap
+from lnsflow.model.claims import Claim, Verdict, closes
+from lnsflow.model.extension import cutoff_row
+from lnsflow.model.model import Floats, Model
+from lnsflow.model.reduction import SubMip, reduce
+from lnsflow.model.restriction import Restriction
+from lnsflow.model.risk import find_risk
+from lnsflow.model.scaling import with_tight_big_m
+from lnsflow.model.solution import Relaxation, tolerance
+from lnsflow.search.link import Link
+from lnsflow.search.task import Bounded, Found, Task, Waiting
+from lnsflow.solvers.answers import conclude, looks_feasible
+from lnsflow.solvers.lp import complete, improving_ray
+from lnsflow.solvers.protocol import Channel, Job, Outcome, Status
+
+_CHEAP_LP = 10_000
+_LP_SECONDS = 5.0
+_RETRIES = 3
+
+
+def solve_task(model: Model, task: Task, link: Link) -> Outcome:
+    """A back end that its tolerances misled tries again with care, for as long as each try gives a tighter big M."""
+    began, limits = time.monotonic(), task.limits
+    outcome = _solve_once(model, task, link)
+    for _ in range(_RETRIES):
+        hint = best_point(model, outcome.solutions, task.hint)
+        if not (outcome.misled and outcome.finished) or (task.careful and (hint is None or hint is task.hint)):
+            break
+        for point in outcome.solutions[:1]:
+            link.send(Found(point))
+        task = replace(task, careful=True, hint=hint, limits=limits.less(time.monotonic() - began))
+        outcome = joined(model, outcome, replace(_solve_once(model, task, link), misled=True))
+        if outcome.proved:
+            break
+    return outcome
+
+
+def best_point(model: Model, solutions: tuple[Floats, ...], hint: Floats | None) -> Floats | None:
+    """The best of `solutions`, or `hint` if it is a solution as good."""
+    known = [hint] if hint is not None and find_violation(model, hint) is None else []
+    return min([*known, *solutions], key=model.objective, default=None)
+
+
+def joined(model: Model, first: Outcome, second: Outcome) -> Outcome:
+    """The second outcome of a sub-MIP, with the first's solutions and time too."""
+    solutions = tuple(sorted((*second.solutions, *first.solutions), key=model.objective))
+    status = second.status
+    if solutions and not (status is Status.OPTIMAL and solutions[0] is second.solutions[0]):
+        status = Status.FOUND
+    error = None if solutions else second.error
+    return replace(second, status=status, solutions=solutions, seconds=first.seconds + second.seconds, error=error)
+
+
+def _solve_once(model: Model, task: Task, link: Link) -> Outcome:
+    restriction, cutoff = task.restriction, task.cutoff
+    if not restriction.keeps_objective:
+        if np.isfinite(cutoff):
+            restriction &= Restriction(rows=(cutoff_row(model, cutoff),))
+        cutoff = np.inf
+    sub = _sub_mip(model, restriction)
+    if sub is None:
+        return Outcome(Status.INFEASIBLE, bound=np.inf, finished=True)
+    hint = None if task.hint is None else sub.project(task.hint)
+    if hint is not None and restriction.elastic.size:
+        hint = complete(sub.model, hint, task.limits.seconds)  # gives the slacks their values
+    solved = _tightened(sub.model, cutoff, hint) if task.careful else sub.model
+    job = Job(
+        solved, task.limits, cutoff, hint, task.seed, task.live, _Translator(model, sub, link, task), task.careful
+    )
+    if not sub.model.columns:
+        outcome = conclude(job, [np.empty(0)], 0.0, Claim(Verdict.OPTIMAL))
+    elif not isinstance(outcome := task.solver(job), Outcome):
+        raise TypeError(f"it returned {type(outcome).__name__}, not an Outcome")
+    if outcome.unbounded:
+        outcome = _any_solution(task, job, outcome)
+    return _translate(model, task, sub, outcome)
+
+
+def _sub_mip(model: Model, restriction: Restriction) -> SubMip | None:
+    """The whole model goes to its solver as it is, unless it is of a kind that back ends refuse."""
+    if restriction.keeps_objective and restriction.keeps_all_of(model) and _is_plain(model):
+        return SubMip.whole(model)
+    return reduce(model, restriction)
+
+
+def _is_plain(model: Model) -> bool:
+    ordered = (model.lower <= model.upper).all() and (model.row_lower <= model.row_upper).all()
+    return bool(model.columns and ordered and (model.lower < np.inf).all() and (model.upper > -np.inf).all())
+
+
+def _tightened(model: Model, cutoff: float, hint: Floats | None) -> Model:
+    if (known := best_point(model, (), hint)) is not None:
+        cutoff = min(cutoff, model.objective(known) + tolerance(model.objective(known)))
+    return with_tight_big_m(model, cutoff)
+
+
+def _any_solution(task: Task, job: Job, outcome: Outcome) -> Outcome:
+    """Back ends say "infeasible or unbounded". With no costs, they can only find the first or a plain solution."""
+    costless = replace(job.model, cost=np.zeros(job.model.columns), offset=0.0)
+    second = task.solver(replace(job, model=costless, cutoff=np.inf, hint=None, live=False, channel=Channel()))
+    empty = second.status is Status.INFEASIBLE
+    claim = Claim(Verdict.INFEASIBLE if empty else Verdict.NO_OPTIMUM, second.witness)
+    return conclude(replace(job, cutoff=np.inf), second.solutions[:1], outcome.seconds + second.seconds, claim)
+
+
+def _translate(model: Model, task: Task, sub: SubMip, outcome: Outcome) -> Outcome:
+    """The outcome in the whole model's columns, with only feasible solutions, and a proof only if they bear it out."""
+    restriction = task.restriction
+    points = [sub.expand(point) for point in outcome.solutions]
+    solutions = [point for point in (_make_feasible(model, task, point) for point in points) if point is not None]
+    solutions.sort(key=model.objective if restriction.keeps_objective else lambda _: 0)
+    near = None if outcome.near is None else sub.expand(outcome.near)
+    relaxation = None if outcome.relaxation is None else _expand(sub, outcome.relaxation)
+    ray = improving_ray(model, solutions[0]) if outcome.unbounded and solutions else None
+    outcome = replace(outcome, solutions=tuple(solutions), near=near, relaxation=relaxation, ray=ray)
+    if not restriction.keeps_objective:
+        outcome = replace(outcome, bound=-np.inf, relaxation=None)
+    if points and not solutions:
+        return _refused(model, task, points[0], outcome)
+    if not restriction.keeps_objective:
+        return outcome
+    objective = model.objective(solutions[0]) if solutions else np.inf
+    misled = bool(points) and not closes(model.objective(points[0]), objective)
+    if outcome.status is Status.OPTIMAL and not closes(outcome.bound, objective):
+        outcome = replace(outcome, status=Status.FOUND if solutions else Status.NOTHING)
+    return replace(outcome, misled=misled or outcome.misled)
+
+
+def _refused(model: Model, task: Task, point: Floats, outcome: Outcome) -> Outcome:
+    """A point that fails by the back end's own tolerances is its fault. Otherwise the model's numbers misled it."""
+    if task.restriction.elastic.size:
+        return replace(outcome, status=Status.FOUND, near=point)
+    if find_risk(model) is not None or looks_feasible(model, point):
+        return replace(outcome, status=Status.NOTHING, near=point, misled=True)
+    error = f"{describe_stage(task.solver)} returned a wrong solution: {find_violation(model, snap(model, point))}"
+    return Outcome(Status.NOTHING, seconds=outcome.seconds, near=point, error=error)
+
+
+def _make_feasible(model: Model, task: Task, point: Floats) -> Floats | None:
+    """An LP mends rows that held only within tolerances, and lowers the cost that another objective ignored."""
+    snapped = snap(model, point)
+    feasible = find_violation(model, snapped) is None
+    doubtful = not feasible or not task.restriction.keeps_objective or _leans_on_tolerance(model, snapped)
+    if doubtful and (completed := _completed(model, task, point)) is not None:
+        return completed
+    if feasible:
+        return snapped
+    unclipped = rounded(model, point)
+    return unclipped if find_violation(model, unclipped) is None else None
+
+
+def _completed(model: Model, task: Task, point: Floats) -> Floats | None:
+    if model.integer.all() or not np.isfinite(point).all():
+        return None
+    return complete(model, point, None if task.limits.deterministic else _LP_SECONDS)
+
+
+def _leans_on_tolerance(model: Model, point: Floats) -> bool:
+    """Such a point can beat the true optimum in its last digits. That is worth an LP only where one is cheap."""
+    return model.matrix.nnz <= _CHEAP_LP and row_excess(model, point).max(initial=0.0) > SLIGHT
+
+
+def _expand(sub: SubMip, relaxation: Relaxation) -> Relaxation:
+    reduced_costs = None
+    if relaxation.reduced_costs is not None:
+        reduced_costs = replace(sub, template=np.zeros(sub.template.size)).expand(relaxation.reduced_costs)
+    return replace(relaxation, values=sub.expand(relaxation.values), reduced_costs=reduced_costs)
+
+
+class _Translator(Channel):
+    def __init__(self, model: Model, sub: SubMip, link: Link, task: Task) -> None:
+        self._model, self._sub, self._link, self._task = model, sub, link, task
+        self._keeps_objective = task.restriction.keeps_objective
+
+    def solution(self, values: Floats) -> None:
+        if (point := _make_feasible(self._model, self._task, self._sub.expand(values))) is not None:
+            self._link.send(Found(point))
+
+    def bound(self, value: float) -> None:
+        if self._keeps_objective:
+            self._link.send(Bounded(value))
+
+    def relaxation(self, relaxation: Relaxation) -> None:
+        if self._keeps_objective:
+            self._link.send(_expand(self._sub, relaxation))
+
+    def incumbent(self) -> Floats | None:
+        values = self._link.incumbent()
+        if values is None:
+            return None
+        point = self._sub.project(values)
+        return point if looks_feasible(self._sub.model, point) else None
+
+    def wait(self) -> None:
+        self._link.send(Waiting())
+        self._link.wait()
