@@ -14,16 +14,18 @@ _GAIN_WIDTH = len("-1e+300")
 
 
 def closing_table(result: Result) -> list[str]:
-    """Each move's calls, time, outcomes and gain, under a heading for its phase."""
-    outcomes = [*_OUTCOMES, *["failed"] * any(totals.outcomes["failed"] for totals in result.moves.values())]
-    phases = defaultdict(list)
+    """Each move's calls, time, outcomes and gain, under a heading for its phase. Failures are rare, and follow."""
+    phases, failures = defaultdict(list), []
     for (phase, move), totals in result.moves.items():
-        counts = (str(totals.outcomes[name]) for name in outcomes)
+        counts = (str(totals.outcomes[name]) for name in _OUTCOMES)
         figures = [str(totals.calls), f"{totals.seconds:.2f}", *counts, str(totals.improvements), _short(totals.gain)]
         phases[phase].append((_INDENT + move, figures))
-    heading = ["calls", "seconds", *outcomes, "improved", "gain"]
+        if failed := totals.outcomes["failed"]:
+            failures.append(f"{failed} of {move} (in {phase})")
+    heading = ["calls", "seconds", *_OUTCOMES, "improved", "gain"]
     rows = [row for phase, moves in phases.items() for row in ((phase, heading), *moves)]
-    return _beside([printable(name) for name, _ in rows], table([cells for _, cells in rows], left=0, gap=1))
+    lines = _beside([printable(name) for name, _ in rows], table([cells for _, cells in rows], left=0, gap=1))
+    return lines + _wrapped(f"failed calls: {', '.join(failures)}") if failures else lines
 
 
 def idle_moves(result: Result) -> list[str]:

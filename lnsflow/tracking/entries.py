@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from lnsflow.errors import InputError
-from lnsflow.text import as_override, leaves
+from lnsflow.text import as_override, leaves, short_keys
 from lnsflow.tracking import files
 from lnsflow.tracking.claim import run_files
 from lnsflow.tracking.group import Group, is_group
@@ -54,12 +54,13 @@ def run_entry(folder: Path, live: bool) -> Entry:
     tags = {"lnsflow.folder": folder, "status": result["status"], "fingerprint": result["fingerprint"]}
     tags |= {key: result.get(key) for key in ("stop_reason", "stop_detail")}
     tags |= {"stop_reason": "killed"} if not (live or run.finished) else {}
-    tags |= {f"swept.{key}": as_override(value) for key, value in swept.items()}
+    marked = {f"swept.{short}": as_override(swept[key]) for key, short in sorted(short_keys(set(swept)).items())}
+    tags |= marked
     tags |= {f"version.{package}": version for package, version in result["versions"].items()}
     totals = {key: result[key] for key in ("gap", "start_objective", "seconds")}
     totals["time_to_first_solution"] = run.trace[0]["seconds"] if run.trace else None
-    # The UI sorts parameters by key, so the underscore puts these few before the hundreds of others.
-    params = {f"_swept.{key}": as_override(value) for key, value in swept.items()}
+    # These few must precede hundreds of others, where the UI sorts by key and where it keeps the order of logging.
+    params = {f"_{key}": value for key, value in marked.items()}
     params |= {**dict(leaves(config)), **swept, "model": result["model"], "strategy": result["strategy"]}
     for move in result["moves"]:
         counts = {key: move[key] for key in ("calls", "seconds", "improvements", "gain")} | move["outcomes"]

@@ -16,13 +16,13 @@ LONGEST_NAME = 250
 
 
 def job_name(folder: Path, swept: Mapping[str, Any]) -> str:
-    """Such as `air04 rins seed=0`."""
+    """Such as `rins seed=0 air04`. The model comes last, as the UI has a column for it."""
     siblings, labels = _swept_beside(folder), short_keys(set(swept))
     words = [
         _shortest(value, {other[key] for other in siblings if isinstance(other.get(key), str)})
         if isinstance(value, str) and value
         else f"{labels[key]}={as_override(value)}"
-        for key, value in swept.items()
+        for key, value in sorted(swept.items(), key=lambda item: (item[0] == "model", item[0] == "seed"))
     ]
     return " ".join(words)
 

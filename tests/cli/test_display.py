@@ -84,7 +84,8 @@ def test_long_names_stay_whole_within_80_columns_and_phases_stay_together():
     lines = closing_table(Result("feasible", moves=moves | {("p" * 30, name): totals() for name in names[1:]}))
     assert max(map(len, lines)) <= 80
     assert all(name in "".join(line.strip() for line in lines) for name in names)
-    assert dict(zip(lines[-2].split(), lines[-1].split(), strict=True)).items() >= {"q": "short", "failed": "3"}.items()
+    assert [line.split()[:2] for line in lines[-3:-1]] == [["q", "calls"], ["short", "12345"]]
+    assert lines[-1] == "failed calls: 3 of short (in q)"
 
 
 def test_the_end_tells_why_the_run_stopped_what_never_ran_and_where_a_traceback_is(capsys):

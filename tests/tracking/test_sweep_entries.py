@@ -21,7 +21,7 @@ def names(root, *swept):
 
 def test_a_job_is_named_by_its_swept_values(tmp_path):
     swept = {"model": "/data/air04.mps.gz", "neighborhood": "rins", "strategy.phases.p.moves.m.size.value": 0.3}
-    assert names(tmp_path, swept | {"start": None}) == ["air04 rins m.size.value=0.3 start=null"]
+    assert names(tmp_path, swept | {"start": None}) == ["rins m.size.value=0.3 start=null air04"]
 
 
 def test_paths_show_as_much_as_tells_them_apart(tmp_path):
@@ -37,8 +37,9 @@ def test_names_differ_if_a_job_is_named_before_the_next_begins_or_must_be_cut(tm
 
 
 def test_swept_values_sort_first_and_are_tags(tmp_path):
-    entry = run_entry(whole_run(tmp_path, acceptance="always", swept={"seed": 3, "start": None}), live=False)
-    assert sorted(entry.params.items())[:2] == [("_swept.seed", "3"), ("_swept.start", "null")]
+    swept = {"seed": 3, "strategy.phases.main.moves.flip.times": None}
+    entry = run_entry(whole_run(tmp_path, acceptance="always", swept=swept), live=False)
+    assert sorted(entry.params.items())[:2] == [("_swept.flip.times", "null"), ("_swept.seed", "3")]
     assert (entry.params["seed"], entry.tags["swept.seed"]) == ("3", "3")
 
 
