@@ -2,6 +2,8 @@
 
 import textwrap
 from collections import defaultdict
+from collections.abc import Mapping
+from itertools import islice
 
 from lnsflow.cli.text import number, percent, table
 from lnsflow.search.result import Result
@@ -10,6 +12,7 @@ from lnsflow.text import printable
 WIDTH = 80
 _OUTCOMES = ("optimal", "found", "infeasible", "nothing")
 _INDENT = "  "
+_RAY_NAMES = 5
 _GAIN_WIDTH = len("-1e+300")
 
 
@@ -69,4 +72,10 @@ def verdict(result: Result) -> str:
     facts += [f"gap {percent(result.gap)}"] if result.gap is not None else []
     facts += [f"start {number(result.start_objective)}"] if result.start_objective is not None else []
     facts += [f"{'interrupted ' * result.interrupted}after {result.seconds:.2f} s"]
-    return f"{result.status}: {', '.join(facts)}"
+    return f"{result.status}: {', '.join(facts)}{_ray(result.ray)}"
+
+
+def _ray(ray: Mapping[str, float]) -> str:
+    steps = [f"{name} {step:+.6g}" for name, step in islice(ray.items(), _RAY_NAMES)]
+    more = f" and {len(ray) - len(steps):,} more" if len(ray) > len(steps) else ""
+    return f"; it improves for ever along {', '.join(steps)}{more}" if ray else ""

@@ -53,6 +53,7 @@ def summary(facts: Mapping[str, Any], result: Result, warnings: list[str]) -> di
         "stop_reason": result.stop_reason or None,
         "stop_detail": result.stop_detail or None,
         **facts,
+        "ray": dict(result.ray) or None,
         "warnings": warnings,
         "moves": [_totals(phase, move, totals) for (phase, move), totals in result.moves.items()],
         "idle_moves": [

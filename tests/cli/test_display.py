@@ -4,7 +4,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from lnsflow.cli.closing import closing_table
+from lnsflow.cli.closing import closing_table, verdict
 from lnsflow.cli.display import Display
 from lnsflow.config.compose import compose_config
 from lnsflow.search.events import Improvement
@@ -99,3 +99,9 @@ def test_the_end_tells_why_the_run_stopped_what_never_ran_and_where_a_traceback_
     assert f"never ran: {', '.join(f'move_number_{k}' for k in range(9))} (in p): it needs a tree" in text
     assert "a\\x1b (in q): the run ended first stopped: it was met unknown: no solution" in text
     assert "out/errors.log" in err
+
+
+def test_the_verdict_names_the_first_variables_of_a_ray():
+    ray = {f"x{k}": (-1.0) ** k / 2 for k in range(7)}
+    assert verdict(Result("unbounded", ray=ray)).endswith(" x0 +0.5, x1 -0.5, x2 +0.5, x3 -0.5, x4 +0.5 and 2 more")
+    assert verdict(Result("unbounded", ray={"y": 1.0})).endswith(" along y +1")

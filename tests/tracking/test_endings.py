@@ -30,3 +30,8 @@ def test_the_file_of_tracebacks_is_bounded_and_keeps_both_ends_of_each(tmp_path)
     text = (tmp_path / "errors.log").read_text()
     assert text.count("outermost") == text.count("innermost") == MOST_TRACEBACKS
     assert len(text) < 1.01 * MOST_TRACEBACKS * LONGEST_TRACEBACK
+
+
+def test_the_result_holds_the_ray(tmp_path):
+    begin(tmp_path).finish(result(7, ray={"x": 1.0, "y": -0.5}))
+    assert load_run(tmp_path).result["ray"] == {"x": 1.0, "y": -0.5}
