@@ -1,4 +1,4 @@
-"""sweep.json, which makes a folder the parent of the runs and sweeps directly inside it."""
+"""sweep.json, which makes a folder the parent of its jobs, and of the runs and sweeps directly inside it."""
 
 import json
 import os
@@ -6,6 +6,8 @@ import time
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, Self
+
+import yaml
 
 from lnsflow.errors import InputError
 from lnsflow.tracking import files
@@ -54,9 +56,21 @@ def is_group(folder: Path) -> bool:
     return (folder / files.GROUP).is_file()
 
 
+def swept_in(folder: Path) -> dict[str, Any]:
+    """What a job's sweep varied; empty for any other folder."""
+    try:
+        return dict(files.read_yaml(folder / files.CONFIG)["swept"])
+    except (OSError, ValueError, TypeError, KeyError, yaml.YAMLError):
+        return {}
+
+
+def parent_group(folder: Path) -> Path | None:
+    """The group directly above. Only a job may lie deeper in its sweep, by `hydra.sweep.subdir`."""
+    above = folder.resolve().parents
+    nearest = next(filter(is_group, above), None)
+    return nearest if nearest and (nearest == above[0] or swept_in(folder)) else None
+
+
 def outermost(folder: Path) -> Path:
     """The sweep or the tuning that a run or a group is part of, or else the folder itself."""
-    folder = folder.resolve()
-    while folder.parent != folder and is_group(folder.parent):
-        folder = folder.parent
-    return folder
+    return outermost(parent) if (parent := parent_group(folder)) else folder.resolve()

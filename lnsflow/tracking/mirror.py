@@ -17,7 +17,7 @@ from lnsflow.tracking import files
 from lnsflow.tracking.address import public_address
 from lnsflow.tracking.claim import RECEIPTS
 from lnsflow.tracking.entries import Entry, group_entry, run_entry
-from lnsflow.tracking.group import is_group
+from lnsflow.tracking.group import is_group, parent_group
 from lnsflow.tracking.names import run_name
 from lnsflow.tracking.store import open_store
 
@@ -38,11 +38,11 @@ class Mirror:
         """Bring a run or a group up to date. False if it was so already, or if its user deleted it from the store."""
         with _one_recorder(folder):
             entry = (group_entry if is_group(folder) else run_entry)(folder, live)
-            parent = self._parent(folder.parent, live) if is_group(folder.parent) else None
+            parent = self._parent(group, live) if (group := parent_group(folder)) else None
             ending = f"{entry.status} after {entry.revised_at - entry.started_at:.3f} s"
             run = self._copy(folder, entry, parent)
             if is_group(folder):
-                self._parents[folder] = run.info.run_id if run else None
+                self._parents[folder.resolve()] = run.info.run_id if run else None
             if run is None:
                 return False
             run_id = run.info.run_id

@@ -2,15 +2,13 @@
 
 import zlib
 from collections.abc import Mapping
-from contextlib import suppress
 from functools import cache
 from pathlib import Path, PurePath
 from typing import Any
 
-import yaml
-
 from lnsflow.text import as_override, short_keys
 from lnsflow.tracking import files
+from lnsflow.tracking.group import parent_group, swept_in
 
 LONGEST_NAME = 250
 
@@ -52,13 +50,10 @@ def _forms(value: str) -> list[str]:
 
 def _swept_beside(folder: Path) -> list[Mapping[str, Any]]:
     """Of the jobs that have begun. A later job sees this one in its turn, and so takes another name."""
-    found = []
-    for sibling in folder.absolute().parent.iterdir():
-        with suppress(OSError, ValueError, TypeError, KeyError, yaml.YAMLError):
-            found.append(_swept_in(sibling))
-    return found
+    folder = folder.resolve()
+    sweep = parent_group(folder) or folder.parent
+    pattern = "*/" * len(folder.relative_to(sweep).parts) + files.CONFIG
+    return [_swept_in(config.parent) for config in sweep.glob(pattern)]
 
 
-@cache
-def _swept_in(folder: Path) -> Mapping[str, Any]:
-    return dict(files.read_yaml(folder / files.CONFIG)["swept"])
+_swept_in = cache(swept_in)

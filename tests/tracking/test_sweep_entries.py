@@ -6,7 +6,7 @@ from lnsflow.cli import sync
 from lnsflow.report.comparison import Comparison
 from lnsflow.search.result import Result
 from lnsflow.tracking.entries import run_entry, scores
-from lnsflow.tracking.group import Group
+from lnsflow.tracking.group import Group, outermost
 from lnsflow.tracking.names import run_name
 from lnsflow.tracking.stored import load_run
 from tests.tracking.runs import begin, improve, result, whole_run
@@ -75,3 +75,11 @@ def test_the_store_gets_the_reports_integrals_and_a_later_job_revises_them(datab
     assert integrals["seed=2"] == pytest.approx(1.5 / 9)
     assert stored("latest_metrics", "time_to_first_solution").items() >= {"seed=0": 0.25, "seed=2": 1.5}.items()
     assert stored("tags", "stop_reason") == {"seed=2": "time_limit", "two mine": "killed"}
+
+
+def test_jobs_in_nested_folders_belong_to_their_sweep_and_a_single_run_there_does_not(tmp_path):
+    Group.resume(tmp_path, "sweep")
+    jobs = [whole_run(tmp_path / name / "0", swept={"model": f"{name}/m.lp"}) for name in "ab"]
+    single = whole_run(tmp_path / "outputs/today")
+    assert [outermost(folder) for folder in (*jobs, single)] == [tmp_path, tmp_path, single]
+    assert [run_entry(job, live=False).name for job in jobs] == ["a/m.lp", "b/m.lp"]
