@@ -5,32 +5,37 @@ import re
 import numpy as np
 from scipy import sparse
 
-from lnsflow.formats.lp_tokens import Tokens, split_sections, tokenize
-from lnsflow.formats.source import FormatError, Warn, quote
-from lnsflow.formats.structures import is_by_ortools, ordered_set, some_names
-from lnsflow.formats.words import assign_in_order, decode_all
+from lnsflow.formats.general import IF, General
+from lnsflow.formats.lp_bounds import Bounds, named
+from lnsflow.formats.lp_general import READERS, read_general
+from lnsflow.formats.lp_names import name_numbers, warn_of_terms
+from lnsflow.formats.lp_sets import take_sets
+from lnsflow.formats.lp_tokens import WHOLE_WORDS, Tokens, split_sections, tokenize
+from lnsflow.formats.source import FormatError, Warn
+from lnsflow.formats.words import decode_all, to_number
+from lnsflow.formats.writers import Writer, with_plain_names, writer_of
 from lnsflow.model.model import INFINITY, Floats, Indicators, Indices, Mask, Model, OrderedSet
 
 # Beyond the kinds of lp_tokens: `V` and `N` are `v` and `n` with a sign before them, a variable has taken its
-# coefficient as its value, `r` is the number that ends a row, and `f` is the word Free.
+# coefficient as its value, and `r` is the number that ends a row.
 OBJECTIVE = re.compile(rb"L?[vn]?[VN]*")
 ROW = rb"L?(?:v=[nN]~)?(?:[nN]<[vnVN][VN]*+<|[nN]>[vnVN][VN]*+>|[vn]?[VN]*+[<>=])r"
 BAD_ROW = re.compile(rb"(?<![^r])(?!%s|\Z)" % ROW)
 ROW_BEGINNING = re.compile(rb"L?(?:v=[nN]~)?(?:[nN][<>])?[vn]?[VN]*")
-BOUND = re.compile(rb"[nN][<>=]v(?:[<>=][nN])?|v[<>=][nN]|vf")
-SET = re.compile(rb"(L?)L:((?:L[nN](?=L|\Z))*)")
+GLPK_CONSTANT = re.compile(rb"\n\\\* constant term = (-?[\d.]+(?:e[-+]?\d+)?) \*\\")
 LIKE_A_HEADER = re.compile(rb"\n\S+[ \t]*\n[ \t]+\S")
 
 
 def parse_lp(text: bytes, warn: Warn) -> Model:
-    tokens = tokenize(text)
-    sections = split_sections(tokens)
-    reader = _Reader(tokens.spellings)
-    del tokens
+    writer = writer_of(text)
+    sections = split_sections(tokenize(text, writer))
+    if writer in WHOLE_WORDS:
+        name_numbers(sections, writer, warn)
+    reader = _Reader(sections, writer)
     for position, (name, body) in enumerate(sections):
         if name in ("maximize", "minimize") and position:
             raise FormatError("multiple objectives are not supported", int(body.offsets[0]) if len(body) else None)
-        if name != "end":
+        if name != "end" and name not in READERS:
             reader.read(name, _fold_signs(body), warn)
     name, rest = sections[-1]
     if name != "end":
@@ -39,7 +44,9 @@ def parse_lp(text: bytes, warn: Warn) -> Model:
         if rest.are("v")[-1] and rest.spelled(-1).lower() == b"end":
             raise rest.error(0, "the model goes on after End, with {}")
         warn(str(rest.error(0, "ignoring what follows End: {}")))
-    return reader.model(is_by_ortools(text), warn)
+    if writer is Writer.GLPK and (constant := GLPK_CONSTANT.search(text)):
+        reader.offset += to_number(constant[1])
+    return with_plain_names(reader.model(warn), text)
 
 
 def _fold_signs(tokens: Tokens) -> Tokens:
@@ -68,12 +75,17 @@ def _fold_coefficients(tokens: Tokens) -> Tokens:
 class _Reader:
     """Collects the sections in terms of symbols. `model` numbers the variables in order of appearance."""
 
-    def __init__(self, spellings: list[bytes]) -> None:
-        size = len(spellings)
-        self.spellings = spellings
+    def __init__(self, sections: list[tuple[str, Tokens]], writer: Writer) -> None:
+        self.spellings, self.writer, self.general = sections[0][1].spellings, writer, General()
+        for name, body in sections:
+            if name in READERS:
+                read_general(name, body, self.general)
+        self.in_general = _symbols_of(self.general.variables(), self.spellings)
+        size = len(self.spellings)
         self.maximize, self.offset, self.cost = False, 0.0, np.zeros(size)
-        self.bounds: list[tuple[Indices, Floats, Floats]] = [(np.empty(0, np.int32), np.empty(0), np.empty(0))]
+        self.bounds, self.thresholds = Bounds(self.spellings, writer), np.full(size, np.nan)
         self.flags = {name: np.zeros(size, bool) for name in ("general", "binary", "semi", "used")}
+        self.flags["used"][self.in_general] = True
         self.appearances: list[Indices] = [np.empty(0, np.int32)]
         self.blocks = [sparse.csr_array((0, size))]
         self.sides = [np.empty((2, 0))]
@@ -86,22 +98,38 @@ class _Reader:
             self.maximize = section == "maximize"
             self._objective(_fold_coefficients(tokens))
         elif section in ("rows", "lazy"):
-            self._rows(self._take_sets(tokens))  # SCIP writes its sets among the rows
+            self._rows(self._take_sets(tokens))  # SCIP and Xpress write their sets among the rows
         elif section == "cuts":
-            if len(tokens):
+            if len(self._take_sets(tokens)):
                 warn("the user cuts are dropped, as they are not constraints")
         elif section == "bounds":
-            self._bounds(tokens)
+            self.appearances.append(self.bounds.read(tokens))
         elif section == "sos":
             rest = self._take_sets(tokens)
             rest.refuse(np.ones(len(rest), bool), "expected a set such as 'name: S1:: x:1 y:2', not {}")
         else:
-            tokens.refuse(~tokens.are("v"), "expected a variable's name, not {}")
-            for k in np.flatnonzero(~self.flags["used"][tokens.symbols]):
-                if LIKE_A_HEADER.match(tokens.text, tokens.offsets[k] - 1):
-                    raise tokens.error(int(k), "{} is neither a section nor a variable of the model")
-            self.flags[section][tokens.symbols] = True
-            self.appearances.append(tokens.symbols)
+            self._types(section, tokens)
+
+    def _types(self, section: str, tokens: Tokens) -> None:
+        """A list of variables. Xpress gives a threshold after each that is semi-continuous or partly integer."""
+        limits = np.full(len(tokens), np.nan)
+        if section not in ("general", "binary"):
+            relations = np.flatnonzero(tokens.are(">") & tokens.are("v", -1) & tokens.are("nN", 1))
+            limits[relations - 1] = tokens.values[relations + 1]
+            kept = np.delete(np.arange(len(tokens)), [relations, relations + 1])
+            tokens, limits = tokens[kept], limits[kept]
+        tokens.refuse(~tokens.are("v"), "expected a variable's name, not {}")
+        for k in np.flatnonzero(~self.flags["used"][tokens.symbols]):
+            if LIKE_A_HEADER.match(tokens.text, tokens.offsets[k] - 1):
+                raise tokens.error(int(k), "{} is neither a section nor a variable of the model")
+        self.appearances.append(tokens.symbols)
+        if section == "partial_integer":
+            tokens.refuse(~(np.abs(limits) < INFINITY), "expected a partial integer such as 'x >= 5', not {}")
+            self.general.limits |= zip(map(tokens.spelled, range(len(tokens))), limits.tolist(), strict=True)
+            return
+        self.thresholds[tokens.symbols[~np.isnan(limits)]] = limits[~np.isnan(limits)]
+        for flag in ("semi", "general") if section == "semi_integer" else (section,):
+            self.flags[flag][tokens.symbols] = True
 
     def _use(self, symbols: Indices) -> None:
         self.flags["used"][symbols] = True
@@ -117,6 +145,10 @@ class _Reader:
         match = OBJECTIVE.match(tokens.kinds.tobytes())
         if match and match.end() < len(tokens):
             raise tokens.error(match.end(), "expected +, - or Subject To in the objective, not {}")
+        marks = {b"__pwl(%s)" % each.argument for each in self.general.curves if each.result is None}
+        if marks:  # Gurobi writes these where the variables would stand
+            marked = [symbol for symbol, spelling in enumerate(self.spellings) if spelling in marks]
+            tokens = tokens[~np.isin(tokens.symbols, marked)]
         terms = self._terms(tokens, tokens.are("vVnN"))
         np.add.at(self.cost, terms.symbols, terms.values)
         self.offset = float(tokens.values[tokens.are("nN")].sum())
@@ -136,6 +168,8 @@ class _Reader:
         switches.refuse(wrong, "an indicator must be 'variable = 0' or 'variable = 1', not {}")
         values = tokens.values[arrows - 1].astype(np.int64)
         self.indicators.append(np.array([len(self.row_names) + rows[arrows], switches.symbols, values]))
+        for arrow in arrows[tokens.values[arrows] != IF]:
+            self.general.directions[len(self.row_names) + int(rows[arrow])] = int(tokens.values[arrow])
         relations = np.flatnonzero(tokens.are("<>") & ~tokens.are("r", 1))  # the first of a two-sided row
 
         inside = tokens.are("vVnN")
@@ -156,76 +190,40 @@ class _Reader:
         numbered = enumerate(labels.tolist(), len(self.row_names) + 1)
         self.row_names += [self.spellings[label].decode() if label >= 0 else f"c{i}" for i, label in numbered]
 
-    def _bounds(self, tokens: Tokens) -> None:
-        """Note the variable, lower bound and upper bound of each statement; NaN for a side that it leaves alone."""
-        pairs = np.flatnonzero(tokens.are("v") & tokens.are("v", -1) & (np.diff(tokens.lines, prepend=-1) == 0))
-        words = {symbol for symbol in np.unique(tokens.symbols[pairs]) if self.spellings[symbol].lower() == b"free"}
-        tokens.kinds[pairs[np.isin(tokens.symbols[pairs], list(words))]] = ord("f")
-        kinds, position = tokens.kinds.tobytes(), 0
-        while match := BOUND.match(kinds, position):
-            position = match.end()
-        if position < len(tokens):
-            raise tokens.error(position, "expected a bound such as '0 <= x <= 5' or 'x free', not {}")
-        places = np.flatnonzero(tokens.are("<>=f"))
-        forward, relations = tokens.are("v")[places - 1], tokens.kinds[places]
-        free = relations == ord("f")
-        symbols = tokens.symbols[np.where(forward, places - 1, places + 1)]
-        values = tokens.values[np.where(forward & ~free, places + 1, places - 1)]
-        lower = np.where(free, -np.inf, np.where(relations == np.where(forward, *b"<>"), np.nan, values))
-        upper = np.where(free, np.inf, np.where(relations == np.where(forward, *b"><"), np.nan, values))
-        self.bounds.append((symbols, lower, upper))
-        self.appearances.append(symbols)
-
     def _take_sets(self, tokens: Tokens) -> Tokens:
-        """Read the ordered sets, and return the other tokens."""
-        if not tokens.are(":").any():
-            return tokens
-        others = np.ones(len(tokens), bool)
-        for match in SET.finditer(tokens.kinds.tobytes()):
-            name = tokens.spelled(match.start()).decode() if match[1] else f"s{len(self.sets) + 1}"
-            if not re.fullmatch(rb"[Ss]\d", kind := tokens.spelled(match.end(1))):
-                raise tokens.error(match.end(1), f"expected S1 or S2, not {quote(kind)}")
-            pairs = tokens[match.start(2) : match.end(2)]
-            members = list(zip(pairs.symbols[::2].tolist(), pairs.values[1::2].tolist(), strict=True))
-            self.sets.append(ordered_set(name, int(kind[1:]), members, int(tokens.offsets[match.start()])))
-            self._use(pairs.symbols[::2])
-            others[match.start() : match.end()] = False
-        return tokens[others]
+        known = len(self.sets)
+        others = take_sets(tokens, self.sets)
+        for ordered in self.sets[known:]:
+            self._use(ordered.columns)
+        return others
 
-    def _named(self, symbols: Indices) -> str:
-        return some_names(decode_all([self.spellings[symbol] for symbol in symbols.tolist()]))
-
-    def _final_bounds(self, by_ortools: bool, warn: Warn) -> tuple[Floats, Floats]:
-        symbols, *sides = (np.concatenate(part) for part in zip(*self.bounds, strict=True))
-        lower, upper = np.full((2, len(self.spellings)), np.nan)
-        for bounds, values in zip((lower, upper), sides, strict=True):
-            assign_in_order(bounds, symbols[~np.isnan(values)], values[~np.isnan(values)])
-        undone = np.isfinite(sides).any(axis=0) & ((lower == -np.inf) & (upper == np.inf))[symbols]
-        if undone.any():
-            warn(f"Free removes an earlier bound of {self._named(np.unique(symbols[undone]))}")
-        if by_ortools and len(open_below := np.flatnonzero(np.isnan(lower) & ~np.isnan(upper))):
-            lower[open_below] = -np.inf
-            warn(f"OR-Tools leaves out a lower bound of -inf, so that is taken for {self._named(open_below)}")
-        lower[np.isnan(lower)], upper[np.isnan(upper)] = 0.0, np.inf
-        binary = self.flags["binary"]
+    def _final_bounds(self, warn: Warn) -> tuple[Floats, Floats]:
+        lower, upper = self.bounds.final(warn)
+        given = ~np.isnan(self.thresholds)
+        if len(twice := np.flatnonzero(given & (lower != 0) & (lower != self.thresholds))):
+            raise FormatError(f"both a threshold and another lower bound are given for {named(self.spellings, twice)}")
+        lower[given], binary = self.thresholds[given], self.flags["binary"]
         lower[binary], upper[binary] = np.maximum(lower[binary], 0.0), np.minimum(upper[binary], 1.0)
         return lower, upper
 
-    def model(self, by_ortools: bool, warn: Warn) -> Model:
-        appearances = np.concatenate(self.appearances)
+    def model(self, warn: Warn) -> Model:
+        rows, switches, values = np.concatenate(self.indicators, axis=1)
+        self.flags["binary"][switches] |= self.writer is Writer.GUROBI  # whatever type it has listed
+        appearances = np.concatenate([*self.appearances, self.in_general])
         first = np.full(len(self.spellings), len(appearances))
         np.minimum.at(first, appearances, np.arange(len(appearances)))
         symbols = appearances[np.sort(first[first < len(appearances)])]
         columns = np.full(len(self.spellings), -1)
         columns[symbols] = np.arange(len(symbols))
         names = decode_all([self.spellings[symbol] for symbol in symbols.tolist()])
+        if self.writer in WHOLE_WORDS:
+            warn_of_terms(names, warn)
         general, binary, semi, used = (flags[symbols] for flags in self.flags.values())
         if not used.all():
-            warn(f"declared, but in no row and not in the objective: {self._named(symbols[~used])}")
-        lower, upper = self._final_bounds(by_ortools, warn)
-        rows, switches, values = np.concatenate(self.indicators, axis=1)
+            warn(f"declared, but in no row and not in the objective: {named(self.spellings, symbols[~used])}")
+        lower, upper = self._final_bounds(warn)
         row_lower, row_upper = np.concatenate(self.sides, axis=1)
-        return Model.build(
+        model = Model.build(
             self.cost[symbols],
             sparse.vstack(self.blocks, format="csr")[:, symbols],
             row_lower,
@@ -241,6 +239,15 @@ class _Reader:
             ordered_sets=tuple(OrderedSet(each.name, each.kind, columns[each.columns]) for each in self.sets),
             semicontinuous=np.flatnonzero(semi),
         )
+        return self.general.added_to(model)
+
+
+def _symbols_of(names: list[bytes], spellings: list[bytes]) -> Indices:
+    """Adds those that are missing to `spellings`."""
+    symbols = {spelling: symbol for symbol, spelling in enumerate(spellings)} if names else {}
+    found = [symbols.setdefault(name, len(symbols)) for name in names]
+    spellings += list(symbols)[len(spellings) :]
+    return np.array(found, np.int32)
 
 
 def _check_rows(tokens: Tokens) -> None:

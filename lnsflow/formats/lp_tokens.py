@@ -1,8 +1,8 @@
 """The tokens and sections of a CPLEX LP file.
 
 A token's kind is one letter, so that the grammar can be written as regular expressions over a string of kinds:
-`v` a variable, `n` a number, `L` a label with its colon, `~` the arrow of an indicator, `q` a sign of a quadratic
-term, `?` anything unknown, and `< > = + - * :` for themselves.
+`v` a variable, `n` a number, `L` a label with its colon, `~` the arrow of an indicator with its direction as its
+value, `q` a sign of a quadratic term, `?` anything unknown, and `< > = + - * :` for themselves.
 """
 
 from __future__ import annotations
@@ -13,29 +13,33 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from lnsflow.formats.general import IF, IF_AND_ONLY_IF, ONLY_IF
 from lnsflow.formats.source import FormatError, quote
 from lnsflow.formats.words import Lines, Words
+from lnsflow.formats.writers import Writer
 from lnsflow.model.model import Floats, Indices, Mask
 
 COMMENT = re.compile(rb"\\(?:\*[^\\]*\*\\(?!\S)|[^\n]*)")
+SPACED_COMMENT = re.compile(rb"\\(?<!\S.)(?:\*[^\\]*\*\\(?!\S)|[^\n]*)")
 BLANKS = bytes(10 if byte == 10 else 32 for byte in range(256))
 PIECE = rb"""\n
     | ^[^:\n<>=]++:$ | ^\d\w*+:                       # a label, which may hold almost anything
     | (?:\d++\.?\d*+|\.\d++)(?:[eE][-+]?\d++)?(?:[.,]\d[\d.,]*+)?
     | [^-+*^<>=:\[\]\n] (?: [^-+*^<>=:\[\]()\n]++ | \[[^\[\]\n]*+\] | \([^()\n]*+\) | [()\[\]] )*+
     | <-> | -> | [<>=]= | =[<>] | ."""
-GUROBI = b"\\ LP format - for model browsing"
-GUROBI_PIECE = rb"^[^-+*^<>=:\[\]\n][^^<>=:\n]*+(?=:|$) |" + PIECE
-"""Gurobi puts spaces around its operators, and writes names such as `2nd` and `a-b` as they are."""
+WHOLE_WORDS = {
+    Writer.GUROBI: rb"^[^-+*^<>=:\n][^:\n]*+:$ | ^(?!.*[<>]=|\[$)[^-+*^<>=:\]\n][^:\n]*+(?=:|$) |",
+    Writer.PULP: rb"^(?![Ss]\d::$|.*<=.*[^:\n]$|[<=*:^]+$)[^-+\[\]>\n]++$ |",
+}
+"""These writers put spaces around their operators, and write names such as `2nd`, `a=b` and `at_8:30` as they are."""
 OPERATORS = {
     word: ord(kind)
     for kind, words in {
         "<": b"< <= =<",
         ">": b"> >= =>",
         "=": b"= ==",
-        "~": b"->",
+        "~": b"-> <->",
         "q": b"[ ] ^",
-        "?": b"<->",
         "n": b"INF INFINITY",
         **{sign: sign.encode() for sign in "+-*:"},
     }.items()
@@ -46,14 +50,18 @@ HEADER = re.compile(
       (?P<multiple_objectives> (?:max|min)\w*[ \t]+multi-objectives?)
     | (?P<maximize> max(?:imi[sz]e|imum)?) | (?P<minimize> min(?:imi[sz]e|imum)?)
     | (?P<rows> subject[ \t]+to | such[ \t]+that | s\.?t\.?)
-    | (?P<lazy> lazy[ \t]+constraints(?:[ \t]+\d[ \t]*(?=\n))?) | (?P<cuts> user[ \t]+cuts) | (?P<bounds> bounds?)
-    | (?P<general_constraints> general[ \t]+constr\w* | gencons | g\.c\.)
+    | (?P<lazy> lazy[ \t]+constraints(?:[ \t]+\d[ \t]*(?=\n))? | delayed[ \t]+rows)
+    | (?P<cuts> (?:user|model)[ \t]+cuts) | (?P<bounds> bounds?)
+    | (?P<functions> general[ \t]+constr\w* | gencons | g\.c\.) | (?P<costs> pwlobj) | (?P<curves> pwl)
     | (?P<general> gen(?:erals?)? | int(?:egers?)?) | (?P<binary> bin(?:ary|aries)?)
+    | (?P<semi_integer> semi[- ]integers?) | (?P<partial_integer> partial[ \t]+integers?)
     | (?P<semi> semi(?:s|[- ]continuous)?) | (?P<sos> sos) | (?P<end> end)
-    | (?P<piecewise_linear_terms> pwl(?:obj)?) | (?P<multiple_scenarios> scenario(?=[ \t]+\S+[ \t]*\n))
+    | (?P<multiple_scenarios> scenario(?=[ \t]+\S+[ \t]*\n))
     ) (?: [ \t]*:[ \t]*(?=\n) | (?![!-\xff]) (?![ \t]*(?:[:<>=]|free\b)) )"""
 )
-HEADER_STEMS = re.compile(rb"(?i)max|min|su[bc]|s\.?t|lazy|user|bound|gen|g\.c|int|bin|semi|sos|end|pwl|scenario")
+HEADER_STEMS = re.compile(
+    rb"(?i)max|min|su[bc]|s\.?t|lazy|delayed|user|model|bound|gen|g\.c|int|bin|semi|partial|sos|end|pwl|scenario"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,17 +109,21 @@ class Tokens:
             raise self.error(int(bad.argmax()), message)
 
 
-def tokenize(text: bytes) -> Tokens:
+def tokenize(text: bytes, writer: Writer) -> Tokens:
     """Split at spaces in bulk, and then take apart only the distinct words, such as `3x+y<=4`."""
-    by_gurobi = GUROBI in text[:1000]
-    text = COMMENT.sub(lambda comment: comment[0].translate(BLANKS), text) if b"\\" in text else text
+    spaced = writer in WHOLE_WORDS
+    text = (
+        (SPACED_COMMENT if spaced else COMMENT).sub(lambda comment: comment[0].translate(BLANKS), text)
+        if b"\\" in text
+        else text
+    )
     lines = Lines.split(text)
     distinct: dict[bytes, int] = {}
     words = lines.words.register(distinct, scattered=True)
-    piece = re.compile(GUROBI_PIECE if by_gurobi else PIECE, re.MULTILINE | re.VERBOSE)
+    piece = re.compile(WHOLE_WORDS.get(writer, b"") + PIECE, re.MULTILINE | re.VERBOSE)
     pieces = Lines.split(b" ".join(piece.findall(b"\n".join(distinct))))
     spellings: dict[bytes, int] = {}
-    kinds, values, symbols = _classify(pieces.words, spellings, by_gurobi)
+    kinds, values, symbols = _classify(pieces.words, spellings, spaced)
 
     counts = pieces.counts[words]
     chosen = np.repeat(pieces.firsts[words] - (np.cumsum(counts) - counts), counts)
@@ -121,10 +133,14 @@ def tokenize(text: bytes) -> Tokens:
     tokens = Tokens(text, list(spellings), kinds[chosen], values[chosen], symbols[chosen], offsets, line_of)
     colons = np.flatnonzero(tokens.are(":") & tokens.are("v", -1))
     tokens.kinds[colons - 1] = ord("L")
-    return tokens[np.delete(np.arange(len(tokens)), colons)] if len(colons) else tokens
+    minuses = np.flatnonzero(tokens.are("-") & tokens.are("<", -1))
+    shafts = minuses[(tokens.kinds.take(minuses - 3, mode="clip") == ord("=")) & tokens.are("n", -1)[minuses - 1]]
+    tokens.kinds[shafts - 1], tokens.values[shafts - 1] = ord("~"), ONLY_IF  # `b = 1 <- row`, unlike `x <- 3`
+    spent = np.append(colons, shafts)
+    return tokens[np.delete(np.arange(len(tokens)), spent)] if len(spent) else tokens
 
 
-def _classify(pieces: Words, spellings: dict[bytes, int], by_gurobi: bool) -> tuple[NDArray[np.uint8], Floats, Indices]:
+def _classify(pieces: Words, spellings: dict[bytes, int], spaced: bool) -> tuple[NDArray[np.uint8], Floats, Indices]:
     text = np.frombuffer(pieces.text + b" ", np.uint8)
     digit = (text >= ord("0")) & (text <= ord("9"))
     numeric = digit[pieces.starts] | ((pieces.initials() == ord(".")) & digit[pieces.starts + 1])
@@ -135,9 +151,14 @@ def _classify(pieces: Words, spellings: dict[bytes, int], by_gurobi: bool) -> tu
     kinds[labels] = ord("L")
     values = np.ones(len(pieces))
     values[kinds == ord("n")] = pieces[kinds == ord("n")].numbers(strict=False)
-    kinds[np.isnan(values)] = ord("v" if by_gurobi else "?")
+    arrows = kinds == ord("~")
+    values[arrows] = np.where(pieces.initials()[arrows] == ord("<"), IF_AND_ONLY_IF, IF)
+    if spaced:  # to them, `2d1` is a name and not Fortran's 20
+        letters = np.append(0, np.cumsum((text | 32) == ord("d")))
+        values[numeric & ~labels & (letters[pieces.ends] > letters[pieces.starts])] = np.nan
+    kinds[np.isnan(values)] = ord("v" if spaced else "?")
     values[np.isnan(values)] = 1.0
-    for k in np.flatnonzero((pieces.initials() == ord("(")) & ~labels).tolist():
+    for k in np.flatnonzero((pieces.initials() == ord("(")) & ~labels & (not spaced)).tolist():
         if b")" not in pieces.word(k):  # a parenthesis is a letter, so `2 (x + y)` would quietly make new variables
             kinds[k] = ord("?")
     named = labels | (kinds == ord("v"))
@@ -156,7 +177,7 @@ def split_sections(tokens: Tokens) -> list[tuple[str, Tokens]]:
     sections = []
     for (at, match), end in zip(headers, [*(at for at, _ in headers[1:]), len(tokens)], strict=True):
         name = match.lastgroup or ""
-        if "_" in name:
+        if name.startswith("multiple_"):
             raise tokens.error(at, f"{name.replace('_', ' ')} are not supported")
         begin = at + int(np.searchsorted(tokens.offsets[at:end], np.int32(match.end())))
         sections.append((name, tokens[begin : len(tokens) if name == "end" else end]))
@@ -180,22 +201,25 @@ def _find_headers(tokens: Tokens) -> list[tuple[int, re.Match[bytes]]]:
     def style(match: re.Match[bytes]) -> tuple[int, bool]:
         return match.start() - text.rfind(b"\n", 0, match.start()), match[0].islower()
 
+    def is_like_first(k: int, match: re.Match[bytes]) -> bool:
+        return k + 1 == len(tokens) or (opens_line[k + 1] and style(match) == style(candidates[0][1]))
+
     def is_plain(k: int, match: re.Match[bytes]) -> bool:
         if k == 0 or len(match[0].split()) > 1 or b"-" in match[0]:
             return True
         return tokens.symbols[k] not in variables and (match.lastgroup == "rows" or not begins_sum[k])
 
     plain = {match.lastgroup for k, match in candidates if b":" not in match[0] and is_plain(k, match)}
-    last = {match.lastgroup: k for k, match in candidates}
+    alike = [(k, match.lastgroup) for k, match in candidates if is_like_first(k, match)]
+    likeliest = {name: k for k, name in alike} | {name: k for k, name in reversed(alike) if name == "bounds"}
     headers: list[tuple[int, re.Match[bytes]]] = []
     for k, match in candidates:
         name = match.lastgroup
         if match[0].rstrip().endswith(b":"):  # else a label alone on its line
             is_header = k == 0 or (name == "rows" and name not in plain and len(headers) == 1)
         else:
-            like_first = k + 1 == len(tokens) or (opens_line[k + 1] and style(match) == style(candidates[0][1]))
-            fits = like_first and name not in plain
-            is_header = is_plain(k, match) or (fits and last[name] == k and name not in ("maximize", "minimize"))
+            fits = likeliest.get(name) == k and name not in (*plain, "maximize", "minimize")
+            is_header = is_plain(k, match) or fits
         if is_header:
             headers.append((k, match))
     return headers

@@ -1,21 +1,23 @@
 """The MPS format, free and fixed. docs/formats.md lists the choices made where dialects differ."""
 
-import math
 import re
 
 import numpy as np
 from scipy import sparse
 
+from lnsflow.formats.general import General
 from lnsflow.formats.mps_layout import as_fixed_columns, split_sections
+from lnsflow.formats.mps_structures import read_general, read_indicators, read_sets
 from lnsflow.formats.source import FormatError, Warn, quote
-from lnsflow.formats.structures import is_by_ortools, ordered_set, some_names
-from lnsflow.formats.words import Lines, Words, assign_in_order, decode_all, repeated, to_number
-from lnsflow.model.model import INFINITY, Floats, Indicators, Indices, Mask, Model, OrderedSet
+from lnsflow.formats.structures import some_names
+from lnsflow.formats.words import Lines, Words, assign_in_order, decode_all, repeated
+from lnsflow.formats.writers import Writer, with_plain_names, writer_of
+from lnsflow.model.model import INFINITY, Floats, Indices, Mask, Model
 
 FREE, EQUAL, LESS, GREATER = range(4)
 ROW_TYPES = {b"N": FREE, b"E": EQUAL, b"L": LESS, b"G": GREATER}
-UP, LO, FX, LI, UI, SC, SI, FR, MI, PL, BV = range(11)
-BOUND_TYPES = {word: code for code, word in enumerate(b"UP LO FX LI UI SC SI FR MI PL BV".split())}
+UP, LO, FX, LI, UI, PI, SC, SI, FR, MI, PL, BV = range(12)
+BOUND_TYPES = {word: code for code, word in enumerate(b"UP LO FX LI UI PI SC SI FR MI PL BV".split())}
 MARKERS = {b"'INTEND'": 0, b"'INTORG'": 1, b"INTEND": 0, b"INTORG": 1, b'"INTEND"': 0, b'"INTORG"': 1}
 MAY_BEGIN_MARKER = np.isin(np.arange(256), list(b"'\"Ii"))
 SENSES = {b"MIN": False, b"MAX": True} | {
@@ -29,7 +31,7 @@ def parse_mps(text: bytes, warn: Warn) -> Model:
     try:
         return _Reader(lines).read(warn)
     except FormatError as free_error:
-        if not len(lines) or (fixed := as_fixed_columns(lines)) is None:
+        if not len(lines) or (fixed := as_fixed_columns(lines, writer_of(text))) is None:
             raise
         try:
             return _Reader(fixed).read(warn)
@@ -41,6 +43,7 @@ class _Reader:
     def __init__(self, lines: Lines) -> None:
         self.sections = split_sections(lines)
         self.preamble = lines.words.text[:2000]
+        self.writer, self.general = writer_of(self.preamble), General()
         self.rows: dict[bytes, int] = {}
         self.columns: dict[bytes, int] = {}
         self.warnings: list[str] = []  # held back until this reading of the file has proved right
@@ -53,6 +56,7 @@ class _Reader:
         row_lower, row_upper, offset = self._sides(types, objective)
         lower, upper, integer, semicontinuous = self._bounds(marked)
         entries.resize(len(self.rows), len(self.columns))
+        read_general(self.sections, self.columns, self.general)
         model = Model.build(
             np.zeros(len(self.columns)) if objective is None else entries[[objective]].toarray()[0],
             entries[kept],
@@ -65,13 +69,13 @@ class _Reader:
             maximize=maximize,
             names=decode_all(self.columns),
             row_names=np.array(decode_all(self.rows), dtype=object)[kept].tolist(),
-            ordered_sets=self._ordered_sets(),
-            indicators=self._indicators(kept),
+            ordered_sets=read_sets(self.sections["SOS"], self.columns),
+            indicators=read_indicators(self.sections["INDICATORS"], self.rows, kept, self.columns, self.general),
             semicontinuous=semicontinuous,
         )
         for warning in self.warnings:
             warn(warning)
-        return model
+        return with_plain_names(self.general.added_to(model), self.preamble)
 
     def _sense(self) -> bool:
         lines = self.sections["OBJSENSE"]
@@ -185,7 +189,13 @@ class _Reader:
         widths[~bounded] = 0.0
         lower = np.where(downward, np.where(bounded, sides - widths, -np.inf), sides)
         upper = np.where(downward, sides, np.where(bounded, sides + widths, np.inf))
-        return lower, upper, 0.0 if objective is None else 0.0 - float(sides[objective])
+        constant = 0.0 if objective is None else float(sides[objective])
+        if constant and self.writer is Writer.GLPK:
+            self.warnings.append(
+                f"the objective's constant is {constant:.15g}, as GLPK means it; most readers negate it"
+            )
+            return lower, upper, constant
+        return lower, upper, 0.0 - constant
 
     def _bound_records(self) -> tuple[Indices, Indices, Floats]:
         """The type, column and value of each record."""
@@ -202,11 +212,14 @@ class _Reader:
         valued = (lines.counts > positions + 1) & (types <= SI)
         values[valued] = lines[valued].field(positions[valued] + 1).numbers()
         names = lines.field(positions)
-        if is_by_ortools(self.preamble):  # OR-Tools leaves empty columns out of COLUMNS
+        names.refuse((types == PI) & (np.abs(values) >= INFINITY), "the partial integer {} needs a finite limit")
+        if self.writer is Writer.ORTOOLS:  # it leaves empty columns out of COLUMNS
             names.register(self.columns)
         columns = names.find(self.columns)
         names.refuse(columns < 0, "column {} has a bound, but is not in COLUMNS")
         used = self._in_first_vector("BOUNDS", positions == 2, 1)
+        partial = used & (types == PI)
+        self.general.limits |= zip(names[partial].tolist(), values[partial].tolist(), strict=True)
         return types[used], columns[used], values[used]
 
     def _bounds(self, marked: Indices) -> tuple[Floats, Floats, Mask, Indices]:
@@ -226,41 +239,3 @@ class _Reader:
         integer = np.zeros(len(self.columns), bool)
         integer[marked] = integer[columns[np.isin(types, (LI, UI, SI, BV))]] = True
         return lower, upper, integer, np.unique(columns[(types == SC) | (types == SI)]).astype(np.int64)
-
-    def _ordered_sets(self) -> tuple[OrderedSet, ...]:
-        sets: list[tuple[str, int, list[tuple[int, float]], int]] = []
-        for offset, words in self.sections["SOS"]:
-            is_member = (
-                bool(sets) and len(words) == 2 and words[0] in self.columns and not math.isnan(to_number(words[1]))
-            )
-            if re.fullmatch(rb"[Ss]\d", words[0]) and not is_member:
-                name = words[2 if len(words) > 2 and words[1] == b"SOS" else 1] if words[1:] else b"s%d" % len(sets)
-                sets.append((name.decode(), int(words[0][1:]), [], offset))
-                continue
-            if b":" in words[-1] and words[-1] not in self.columns:
-                words[-1:] = words[-1].rsplit(b":", 1)
-            if not sets or len(words) > 3:
-                raise FormatError("expected S1 or S2, and then a column and a weight on each line", offset)
-            members = sets[-1][2]
-            column, weight = words[-2:] if len(words) > 1 else (words[0], b"%d" % len(members))
-            if column not in self.columns:
-                raise FormatError(f"column {quote(column)} is in a set, but not in COLUMNS", offset)
-            if math.isnan(to_number(weight)):
-                raise FormatError(f"{quote(weight)} is not a number", offset)
-            members.append((self.columns[column], to_number(weight)))
-        return tuple(ordered_set(*each) for each in sets)
-
-    def _indicators(self, kept: Indices) -> Indicators:
-        lines = self.sections["INDICATORS"]
-        keywords = lines.field(0).find({b"IF": 0}, any_case=True)
-        lines.refuse((keywords < 0) | (lines.counts != 4), "expected IF, a row, a column and 0 or 1, not {}")
-        places = np.full(len(self.rows) + 1, -1)
-        places[kept] = np.arange(len(kept))
-        rows, switches = places[lines.field(1).find(self.rows)], lines.field(2).find(self.columns)
-        values = lines.field(3).numbers()
-        lines.field(1).refuse(rows < 0, "the indicator's row {} is not a constraint in ROWS")
-        lines.field(1).refuse(repeated(rows), "row {} has a second indicator")
-        lines.field(2).refuse(switches < 0, "the indicator's column {} is not in COLUMNS")
-        lines.field(3).refuse((values != 0) & (values != 1), "an indicator's value must be 0 or 1, not {}")
-        order = np.argsort(rows)
-        return Indicators(rows[order], switches[order].astype(np.int64), values[order])

@@ -6,11 +6,13 @@ import numpy as np
 
 from lnsflow.formats.source import FormatError, quote
 from lnsflow.formats.words import Lines, Words, to_number
+from lnsflow.formats.writers import Writer
 from lnsflow.model.model import Mask
 
 SECTIONS = {
     **{name: name for name in ("NAME", "OBJSENSE", "OBJNAME", "ROWS", "USERCUTS", "LAZYCONS", "COLUMNS")},
     **{name: name for name in ("RHS", "RANGES", "BOUNDS", "SOS", "INDICATORS", "ENDATA")},
+    **{name: name for name in ("GENCONS", "PWLOBJ", "PWLNAM", "PWLCON")},
     "OBJSENS": "OBJSENSE",
     "MODELCUTS": "USERCUTS",
     "DELAYEDROWS": "LAZYCONS",
@@ -20,8 +22,7 @@ UNSUPPORTED = {
     **dict.fromkeys(("QUADOBJ", "QMATRIX", "QSECTION"), "quadratic objectives"),
     "QCMATRIX": "quadratic constraints",
     "CSECTION": "conic (quadratic) constraints",
-    "GENCONS": "general constraints",
-    **dict.fromkeys(("PWLOBJ", "PWLNAM", "PWLCON", "PWL"), "piecewise-linear terms"),
+    "PWL": "piecewise-linear terms",
     "SCENARIOS": "multiple scenarios",
 }
 KEYWORDS = [*SECTIONS, *UNSUPPORTED]
@@ -59,14 +60,19 @@ def split_sections(lines: Lines) -> dict[str, Lines]:
     return {name: _chain(sections.get(name, [lines[:0]])) for name in SECTIONS.values()}
 
 
-def as_fixed_columns(lines: Lines) -> Lines | None:
+def as_fixed_columns(lines: Lines, writer: Writer) -> Lines | None:
     """Join the words that share a name field of the fixed format. None if that changes nothing."""
     words = lines.words
     breaks = np.flatnonzero(np.frombuffer(words.text, np.uint8) == 10)
     line_starts = np.append(0, breaks + 1)[np.searchsorted(breaks, lines.field(0).starts)]
     indented = np.repeat(lines.field(0).starts > line_starts, lines.counts)
-    fields = np.searchsorted(FIXED_FIELDS, words.starts - np.repeat(line_starts, lines.counts), side="right")
-    continues = np.append(False, fields[1:] == fields[:-1]) & np.isin(fields, (1, 2, 4)) & indented
+    places = words.starts - np.repeat(line_starts, lines.counts)
+    if writer is Writer.CPLEX:  # it widens the fields to the longest name, and keeps two spaces between them
+        continues = np.append(False, (words.starts[1:] - words.ends[:-1] == 1) & (places[:-1] >= FIXED_FIELDS[0]))
+    else:
+        fields = np.searchsorted(FIXED_FIELDS, places, side="right")
+        continues = np.append(False, fields[1:] == fields[:-1]) & np.isin(fields, (1, 2, 4))
+    continues &= indented
     continues[lines.firsts] = False
     if not continues.any():
         return None
@@ -122,6 +128,8 @@ def _find_headers(lines: Lines) -> list[tuple[int, str]]:
             if not is_value and b":" not in word:  # else a member of a set, as `x:1`
                 headers.append((at, word.decode()))
             continue
+        if headers and headers[-1][1] == "GENCONS" and flush[headers[-1][0]] and not flush[at]:
+            continue  # an operand, named like a section
         keyword = KEYWORDS[code]
         is_record = len(rest) > 1 or (rest and not math.isnan(to_number(rest[0])))
         if not is_record or (in_preamble and keyword in WITH_VALUE) or keyword in ("LAZYCONS", "CSECTION"):

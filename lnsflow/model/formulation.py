@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from lnsflow.model.extension import with_block, with_columns, with_rows
+from lnsflow.model.general.arrays import add_rows
 from lnsflow.model.model import Floats, Indicators, Indices, Model, no_indices
 from lnsflow.model.propagation import Propagator, activity_range
 from lnsflow.model.reduction import round_inward
@@ -16,11 +17,13 @@ from lnsflow.model.violation import FEASIBILITY
 
 LARGEST_BIG_M = 1e6
 """Above this, a solver's integrality tolerance could switch a row off, so the row stays an indicator row."""
+DEEPEST_NESTING = 50
+"""Bounds are carried through so many functions of functions. Deeper ones keep their indicator rows."""
 
 
 @dataclass(frozen=True, eq=False)
 class Formulation:
-    """`model` has the original's columns, then binaries that express its semi-continuous columns and its sets."""
+    """`model` has the original's columns, then those for its semi-continuous columns, sets and general constraints."""
 
     original: Model
     model: Model
@@ -30,21 +33,21 @@ class Formulation:
         return -1.0 if self.original.maximize else 1.0
 
     def lift(self, values: Floats) -> Floats:
-        """A point of the original with the added binaries set to match it, or NaN where it leaves them open."""
+        """A point of the original with the added columns set to match it, or NaN where it leaves them open."""
         nonzero = np.where(np.isnan(values), np.nan, np.abs(values) > FEASIBILITY)
         members = [nonzero[ordered.columns] for ordered in self.original.ordered_sets]
         parts = [values, nonzero[self.original.semicontinuous], *members]
         for ordered, on in zip(self.original.ordered_sets, members, strict=True):
             if ordered.kind == 2:
                 parts.append(on * (np.cumsum(on) == 1))  # the window that begins at the first nonzero member
-        return np.concatenate(parts)
+        return np.concatenate([*parts, *(each.added_values(values) for each in self.original.general)])
 
 
 def formulate(original: Model) -> Formulation:
     """An exact reformulation: it has the same solutions, and uses a big-M only where the bounds prove it valid."""
     sign = -1.0 if original.maximize else 1.0
-    model = replace(original, cost=sign * original.cost, offset=sign * original.offset, maximize=False)
-    model = _switch_ordered_sets(_switch_semicontinuous(model))
+    model = _expand_general(_switch_ordered_sets(_switch_semicontinuous(original)))
+    model = replace(model, cost=sign * model.cost, offset=sign * model.offset, maximize=False)
     lower, upper = round_inward(model.integer, model.lower, model.upper)
     model = replace(model, lower=lower, upper=upper)
     if len(model.indicators) and (lower <= upper).all():
@@ -59,14 +62,8 @@ def _with_switched_bounds(
     model: Model, columns: Indices, lower: Floats, upper: Floats, switches: Indices, value: float
 ) -> Model:
     """Keep `columns[k]` within its ends whenever `switches[k]` equals `value`."""
-    count, old = columns.size, model.indicators
-    block = sparse.csr_array((np.ones(count), columns, np.arange(count + 1)), shape=(count, model.columns))
-    indicators = Indicators(
-        np.append(old.rows, model.rows + np.arange(count)),
-        np.append(old.switches, switches),
-        np.append(old.values, np.full(count, value)),
-    )
-    return replace(with_block(model, block, lower, upper), indicators=indicators)
+    terms = (np.arange(columns.size), columns, 1.0)
+    return add_rows(model, columns.size, terms, lower=lower, upper=upper, when=(switches, value))
 
 
 def _switch_semicontinuous(model: Model) -> Model:
@@ -106,6 +103,28 @@ def _switch_ordered_sets(model: Model) -> Model:
     model = with_columns(model, [Column(upper=1.0, integer=True)] * (first_window - model.columns))
     zero = np.zeros(members.size)
     return replace(_with_switched_bounds(with_rows(model, rows), members, zero, zero, switches, 0.0), ordered_sets=())
+
+
+def _expand_general(model: Model) -> Model:
+    """Add each linear form, and bound its columns, so that its indicator rows can become big-M rows."""
+    added = []
+    for constraints in model.general:
+        first, model = model.columns, constraints.add_to(model)
+        added.append((constraints, slice(first, model.columns)))
+    if not added:
+        return model
+    propagator, lower, upper = Propagator(model), model.lower, model.upper.copy()
+    for _ in range(DEEPEST_NESTING):
+        if (lower > upper).any() or (bounds := propagator.tighten(lower, upper.copy())) is None:
+            break
+        unbounded, (lower, upper) = np.isinf([lower, upper]).sum(), bounds
+        for constraints, columns in added:
+            upper[columns] = np.minimum(upper[columns], constraints.added_upper_bounds(lower, upper))
+        if np.isinf([lower, upper]).sum() == unbounded:  # else one function's result may bound the next one's
+            break
+    continuous = ~model.integer & (np.arange(model.columns) >= added[0][1].start)
+    lower, upper = np.where(continuous, lower, model.lower), np.where(continuous, upper, model.upper)
+    return replace(model, lower=lower, upper=upper, general=())
 
 
 def _linearise_indicators(model: Model) -> Model:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import hashlib
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any, Literal
 
@@ -52,10 +53,47 @@ class OrderedSet:
 
 
 @dataclass(frozen=True, eq=False)
+class GeneralConstraints(ABC):
+    """All of a model's constraints of one kind that is not linear, such as `y = max(a, b)`, as arrays.
+
+    The kinds are in `lnsflow.model.general`. `values` is a point of the model that has them.
+    """
+
+    names: Sequence[str]
+
+    @abstractmethod
+    def misses(self, values: Floats) -> Floats:
+        """How far the point is from the meaning of each constraint, less what floating point may have cost."""
+
+    @abstractmethod
+    def explain(self, k: int, values: Floats) -> tuple[int, str]:
+        """The column to blame for missing constraint `k`, and what its value is at odds with."""
+
+    def cost(self, values: Floats) -> float:
+        """What they add to the objective."""
+        return 0.0
+
+    @abstractmethod
+    def add_to(self, model: Model) -> Model:
+        """The model with their linear form: columns, rows and indicator rows that allow the same points."""
+
+    def added_values(self, values: Floats) -> Floats:
+        """The values that the point gives to the columns of the linear form; NaN where it leaves them open."""
+        return no_floats()
+
+    def added_upper_bounds(self, lower: Floats, upper: Floats) -> Floats | float:
+        """The bounds of those columns that follow from the model's, where propagation cannot find them."""
+        return np.inf
+
+    def numbers(self) -> list[ArrayLike]:
+        return [list(type(self).__name__.encode()), *(getattr(self, each.name) for each in fields(self)[1:])]
+
+
+@dataclass(frozen=True, eq=False)
 class Model:
     """Optimise `cost @ x + offset` subject to `row_lower <= matrix @ x <= row_upper` and `lower <= x <= upper`.
 
-    A column in `semicontinuous` may also be zero. Sub-MIPs have no names.
+    A column in `semicontinuous` may also be zero, and `general` may add to the objective. Sub-MIPs have no names.
     """
 
     cost: Floats
@@ -73,6 +111,7 @@ class Model:
     indicators: Indicators = field(default_factory=Indicators)
     ordered_sets: tuple[OrderedSet, ...] = ()
     semicontinuous: Indices = field(default_factory=no_indices)
+    general: tuple[GeneralConstraints, ...] = ()
 
     def __post_init__(self) -> None:
         for array in (self.cost, self.row_lower, self.row_upper, self.lower, self.upper, self.integer):
@@ -160,7 +199,7 @@ class Model:
         return dict(zip(self.names, range(self.columns), strict=True))
 
     def objective(self, values: Floats) -> float:
-        return float(self.cost @ values + self.offset)
+        return float(self.cost @ values + self.offset + sum(each.cost(values) for each in self.general))
 
     def fingerprint(self) -> str:
         """A digest of the mathematics: the same for any file format, compression and names."""
@@ -169,6 +208,7 @@ class Model:
         parts = [self.cost, matrix.indptr, matrix.indices, matrix.data, self.row_lower, self.row_upper]
         parts += [self.lower, self.upper, self.integer, indicators.rows, indicators.switches, indicators.values]
         parts += [self.semicontinuous, *(np.append(each.columns, -each.kind) for each in self.ordered_sets)]
+        parts += [part for each in self.general for part in each.numbers()]
         for part in parts:
             digest.update((np.asarray(part, dtype=np.float64) + 0.0).tobytes() + b"|")  # adding 0.0 turns -0.0 into 0.0
         return digest.hexdigest()

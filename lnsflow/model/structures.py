@@ -14,4 +14,10 @@ def structure_violation(model: Model, values: Floats) -> Violation | None:
             both = f"{describe_variable(model, first)} and {describe_variable(model, last)} are both nonzero"
             amount = min(abs(values[first]), abs(values[last]))
             return Violation(amount, f"SOS{ordered.kind} set {ordered.name!r} is violated: {both}")
+    for constraints in model.general:
+        misses = constraints.misses(values)
+        if not misses[k := int(misses.argmax())] <= FEASIBILITY:
+            j, reason = constraints.explain(k, values)
+            fact = f"{describe_variable(model, j)} is {values[j]:.15g}, but {reason}"
+            return Violation(misses[k], f"constraint {constraints.names[k]!r} is violated: {fact}")
     return None

@@ -174,7 +174,7 @@ def test_indicators(read):
         ("ENDATA", "ENDATA\nNAME SHOP\nQMATRIX\n desk desk 2\nENDATA", "quadratic objectives"),
         ("ENDATA", "QCMATRIX wood\n desk desk 2\nENDATA", "quadratic constraints"),
         ("ENDATA", "CSECTION k 0.0 QUAD\n desk\nENDATA", "conic"),
-        ("ENDATA", "GENCONS\n ABS a\n  desk\n  lamp\nENDATA", "general constraints"),
+        ("ENDATA", "GENCONS\n SIN a\n  desk lamp\nENDATA", "line 23: general constraint 'a' is of the nonlinear"),
         ("ENDATA", "PWLOBJ\n desk 0 0\nENDATA", "piecewise-linear"),
         (" N  gain", " N  gain 2 1 0 0", "multiple objectives"),
         ("'INTORG'", "'SOSORG'", "SOS section"),
