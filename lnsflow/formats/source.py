@@ -94,6 +94,8 @@ def _unpack(stream: BufferedReader, stack: ExitStack) -> Any:
         import zipfile
 
         archive = stack.enter_context(zipfile.ZipFile(stream if stream.seekable() else BytesIO(stream.read(MAX_BYTES))))
+        if {"[Content_Types].xml", "META-INF/manifest.xml"} & set(archive.namelist()):
+            raise FormatError("this is a workbook or a document, not text; save it as CSV")
         hidden = ("._", ".DS_Store")  # macOS adds these
         members = [n for n in archive.namelist() if not n.endswith("/") and not os.path.basename(n).startswith(hidden)]
         if len(members) != 1:
