@@ -10,7 +10,7 @@ from typing import Any, Literal
 import numpy as np
 
 from lnsflow.config.compose import compose_config
-from lnsflow.config.node import OVERRIDE, name_of, to_node
+from lnsflow.config.node import OVERRIDE, to_node
 from lnsflow.config.overrides import Override
 from lnsflow.errors import InputError
 from lnsflow.formats.libraries import Imported, import_model
@@ -44,18 +44,21 @@ def solve(
     workers: int | Literal["ALL"] = "ALL",
     seed: int = 0,
     start: Mapping[Any, float | None] | Sequence[float] | Floats | Result | str | os.PathLike[str] | None = None,
-    neighborhood: Callable[..., Any] | None = None,
+    neighborhood: str | Callable[..., Any] | None = None,
     callback: Callable[[Progress], bool | None] | None = None,
     write_back: bool = False,
     output: str | os.PathLike[str] | None = None,
     tracking: Literal["mlflow", "none"] = "none",
     overrides: Sequence[str] = (),
+    gap: float | None = None,
+    target: float | None = None,
     **options: Any,
 ) -> Result:
     """Search for good solutions until `time_limit` seconds after the call. Raises `InputError` for bad input.
 
     `model` is a path, a `Model`, a dict of the arguments of SciPy's `milp`, or a model of OR-Tools, PuLP or Pyomo.
-    `write_back` puts the solution into the last two. `neighborhood` joins the strategy's last phase as one more move.
+    `write_back` puts the solution into the last two. `neighborhood` joins the strategy's last phase as one more move,
+    or under `lns` is the only one. The run ends early at a `gap`, or a solution as good as `target`.
     `callback` hears each improvement, and stops the run by returning True. `overrides` are as on the command line,
     and `options` are its other keys.
 
@@ -66,11 +69,11 @@ def solve(
         raise InputError("config is for the command line; pass the keys that it holds as arguments")
     values: dict[str, Any] = {"strategy": strategy, "time_limit": time_limit, "workers": workers, "seed": seed}
     values |= {key: path for key, path in (("model", model), ("start", start)) if _is_path(path)}
+    optional = {"neighborhood": neighborhood, "gap": gap, "target": target}
+    values |= {key: value for key, value in optional.items() if value is not None}
     values |= {"output": output, "tracking": tracking, **options}
     given = [Override(key, to_node(value, OVERRIDE)) for key, value in values.items()]
-    config = compose_config([*given, *([overrides] if isinstance(overrides, str) else overrides)])
-    if neighborhood is not None:
-        _add_move(config["strategy"], neighborhood)
+    config = compose_config([*given, *([overrides] if isinstance(overrides, str) else overrides)], _log.warning)
     imported = _import(model)
     if write_back and imported.write_back is Imported.write_back:
         raise InputError("write_back needs a PuLP problem or a Pyomo model")
@@ -132,14 +135,3 @@ def _start_values(start: Any, model: Model) -> Floats:
             raise InputError(f"start must be a path, a dict by name, or {model.columns} values in the model's order")
         start = {name: value for name, value in zip(model.names, start, strict=True) if value == value}  # not NaN
     return start_from_mapping(start, model)
-
-
-def _add_move(strategy: dict[str, Any], neighborhood: Callable[..., Any]) -> None:
-    *_, phase = strategy["phases"].values()
-    moves, name = phase.setdefault("moves", {}), name_of(neighborhood)
-    while name in moves:
-        name += "_"
-    move = {"neighborhood": {"use": neighborhood}, "size": {"use": "adaptive"}}
-    if not phase.get("solvers"):
-        move["solver"] = {"nodes": 500, "time_share": 0.05}
-    phase["moves"] = {name: move, **moves}

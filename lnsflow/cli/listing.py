@@ -2,11 +2,12 @@
 
 import argparse
 import os
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from lnsflow.cli.text import say, table, warn
-from lnsflow.config.catalogue import Item, Section, catalogue
+from lnsflow.config.catalogue import Item, Section, Setting, catalogue
 from lnsflow.config.node import suggest
 from lnsflow.config.registry import Registry
 from lnsflow.errors import InputError
@@ -51,6 +52,7 @@ def _plain(sections: Sequence[Section]) -> Iterator[str]:
         for item in section.items:
             yield f"  {item.name:{width}}  {item.summary}{f' [{item.source}]' if item.source else ''}".rstrip()
             rows = [(f"{each.name}: {each.default}", f"{each.help} ({each.allowed})".strip()) for each in item.settings]
+            rows += [(f"{each.name}: {each.type}", each.help) for each in item.members]
             yield from (f"  {'':{width}}    {line}" for line in table(rows, left=2))
         yield ""
 
@@ -67,17 +69,42 @@ def markdown(sections: Sequence[Section]) -> Iterator[str]:
         if section.word in ("strategy", "preset"):
             yield from ("", "| Name | What it does |", "|---|---|")
             yield from (_table_row(f"`{item.name}`", item.summary) for item in items)
-        else:
-            yield from (line for item in items for line in _markdown_item(item))
+            continue
+        shared = {} if section.word == "key" else _shared_settings(items)
+        if shared:
+            yield from ("", f"These parameters are shared by several {section.title.lower()}:")
+            yield from _settings_table(shared.values())
+        for item in items:
+            yield from _markdown_item(item, shared)
 
 
-def _markdown_item(item: Item) -> Iterator[str]:
+def _shared_settings(items: Sequence[Item]) -> dict[tuple[str, str], Setting]:
+    """Parameters with one name and meaning in several stages, each with its commonest default."""
+    same: dict[tuple[str, str], list[Setting]] = {}
+    for setting in (each for item in items for each in item.settings):
+        same.setdefault((setting.name, setting.help), []).append(setting)
+    return {key: Counter(found).most_common(1)[0][0] for key, found in same.items() if len(found) > 1}
+
+
+def _markdown_item(item: Item, shared: dict[tuple[str, str], Setting]) -> Iterator[str]:
     yield from ("", f"### `{item.name}`", "", item.summary)
-    if item.settings:
-        yield from ("", "| Parameter | Default | Takes | Meaning |", "|---|---|---|---|")
-        yield from (
-            _table_row(f"`{each.name}`", f"`{each.default}`", each.allowed, each.help) for each in item.settings
-        )
+    mentions = [
+        f"`{each.name}`" + ("" if each.default == usual.default else f" (by default `{each.default}`)")
+        for each in item.settings
+        if (usual := shared.get((each.name, each.help)))
+    ]
+    if mentions:
+        yield from ("", f"Shared parameters: {', '.join(mentions)}.")
+    if own := [each for each in item.settings if (each.name, each.help) not in shared]:
+        yield from _settings_table(own)
+    if item.members:
+        yield from ("", "| Field | Type | Meaning |", "|---|---|---|")
+        yield from (_table_row(f"`{each.name}`", f"`{each.type}`", each.help) for each in item.members)
+
+
+def _settings_table(settings: Iterable[Setting]) -> Iterator[str]:
+    yield from ("", "| Parameter | Default | Takes | Meaning |", "|---|---|---|---|")
+    yield from (_table_row(f"`{each.name}`", f"`{each.default}`", each.allowed, each.help) for each in settings)
 
 
 def _table_row(*cells: str) -> str:

@@ -1,10 +1,12 @@
 """The `lnsflow` command. It imports nothing heavy until it knows what is asked."""
 
 import importlib
+import os
 import sys
 import time
 from collections.abc import Sequence
 
+from lnsflow.cli.flags import read_flags
 from lnsflow.cli.startup import own_process
 from lnsflow.cli.text import say
 from lnsflow.errors import InputError
@@ -25,15 +27,19 @@ Usage:
 Each command has its own --help.
 
 Examples:
-  lnsflow model.mps time_limit=30
+  lnsflow model.mps time_limit=30 gap=0.01
+  lnsflow model.mps strategy=lns neighborhood=local_branching size.value=20
   lnsflow model.mps strategy=polishing strategy.phases.polish.moves.mutate.size.start=0.3
   lnsflow model.mps start=outputs/earlier output=outputs/later
   lnsflow -m model=a.mps,b.mps strategy=auto,solver seed=0,1
+  lnsflow -m model.mps strategy=lns 'neighborhood=glob(*)'
 
 Keys, with their defaults:
   model=PATH               the model; a bare path does as well
   strategy=auto            a name from `lnsflow list` or conf/strategy/, or a YAML file
   time_limit=60            seconds, from the start of the process
+  gap=FRACTION             stop at this gap between the best solution and the proved bound
+  target=OBJECTIVE         stop at a solution this good
   workers=ALL              cores to use
   seed=0                   seeds every random choice
   start=PATH               a solution file or an earlier run's folder; may be partial or infeasible
@@ -49,10 +55,18 @@ Keys, with their defaults:
   plugin=FILE.py           a file with your own stages; may be repeated
   config=PATH              begin from a run's config.yaml, to repeat it
   strategy.KEY=VALUE       change any value in the strategy; null removes a move, phase or stop rule
+  +KEY=VALUE               a key of your own, such as +note=text, kept in config.yaml and MLflow
+
+One word swaps a stage of strategy=lns, and GROUP.KEY=VALUE sets its parameters:
+  neighborhood=mutation    with another strategy, this adds a move
+  size=fixed  acceptance=improving  diversification=none  pool=best_distinct  solver=scip
 
 Options:
-  --cfg                    print the whole configuration instead of running
+  -q, --quiet              print only warnings and the verdict
+  --cfg [job|hydra|all]    print the configuration instead of running; -p KEY prints a part
+  --info [PART]            print the plugins and the files that it came from too
   --config-dir DIR         also look for strategies in DIR/strategy/
+  -sc install=bash         tab completion, with eval "$(lnsflow -sc install=bash)"; also zsh and fish
   --version
 
 Exit code: 0 with a solution, 1 without, 2 for bad input. Ctrl-C stops early and keeps the results.\
@@ -83,9 +97,16 @@ def _dispatch(argv: list[str], began: float) -> int:
 
         say(f"lnsflow {__version__}")
         return 0
-    if any(each in ("-m", "--multirun") or each.lstrip("+").startswith("experiment=") for each in argv):
-        return importlib.import_module("lnsflow.cli.multirun").main(argv)
-    return importlib.import_module("lnsflow.cli.solve").main(argv, began)
+    if asked := {"-sc", "--shell-completion"} & set(argv):
+        return importlib.import_module("lnsflow.cli.completion").main([each for each in argv if each not in asked])
+    flags = read_flags(argv)
+    if flags.overrides and (first := flags.overrides[0]).isalpha() and not os.path.exists(first):
+        from lnsflow.config.node import suggest
+
+        raise InputError(f"{first!r} is neither a model file nor a command; {suggest(first, COMMANDS)}")
+    if flags.multirun:
+        return importlib.import_module("lnsflow.cli.multirun").main(flags, argv)
+    return importlib.import_module("lnsflow.cli.solve").main(flags, began)
 
 
 def console_script() -> None:

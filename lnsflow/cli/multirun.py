@@ -8,32 +8,36 @@ from collections.abc import Sequence
 from contextlib import closing
 from pathlib import Path
 
+from lnsflow.cli.flags import Flags
 from lnsflow.cli.interrupts import Interrupts
 from lnsflow.cli.progress import SweepProgress
-from lnsflow.cli.solve import split_flags
-from lnsflow.cli.text import say, shortest
+from lnsflow.cli.showing import show
+from lnsflow.cli.text import say, shortest, warn
 from lnsflow.config.options import available_cores
 from lnsflow.errors import InputError
-from lnsflow.sweep.jobs import Job, short_key
+from lnsflow.sweep.jobs import Job, first_composition, short_key
 from lnsflow.sweep.launcher import choose_launcher
 from lnsflow.sweep.plan import read_plan
 from lnsflow.sweep.runner import Runner, describe_outcomes, output_folder, prepare
 
 
-def main(argv: Sequence[str]) -> int:
-    arguments, only_print = split_flags([each for each in argv if each not in ("-m", "--multirun")])
+def main(flags: Flags, argv: Sequence[str]) -> int:
+    arguments = flags.overrides
     plan = read_plan(arguments)
+    if flags.info or flags.package or flags.cfg in ("hydra", "all"):
+        show(first_composition(plan), flags)
+        return 0
     # With no output, the same command finds the same folder, and so resumes.
     settings = sorted(each for each in arguments if not each.startswith(("hydra", "tracking=", "overwrite=")))
     default = f"{plan.name or 'sweep'}-{zlib.crc32(os.fsencode(' '.join(settings))):08x}"
     folder = output_folder(plan, Path("multirun", default))
     launcher = choose_launcher(plan)
-    jobs = prepare(plan, launcher)
-    if only_print:
+    jobs = prepare(plan, launcher, warn)
+    if flags.cfg:
         for job in jobs:
             say(job.name)
         return 0
-    progress = SweepProgress(len(jobs), sum(job.config["time_limit"] for job in jobs))
+    progress = SweepProgress(len(jobs), sum(job.config["time_limit"] for job in jobs), quiet=flags.quiet)
     models = {job.config["model"] for job in jobs}
     absent = sorted(path for path in models if not os.path.exists(path))
     if len(absent) == len(models):

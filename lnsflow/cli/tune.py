@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from lnsflow.cli.interrupts import Interrupts
-from lnsflow.cli.text import say, table
+from lnsflow.cli.text import say, table, warn
 from lnsflow.errors import InputError
 
 HELP = """\
@@ -39,8 +39,8 @@ def main(argv: Sequence[str]) -> int:
         return 0 if argv else 2
     if not find_spec("optuna"):
         raise InputError("tuning needs an extra: pip install 'lnsflow[tune]'")
+    from lnsflow.cli.flags import read_flags
     from lnsflow.cli.progress import SweepProgress
-    from lnsflow.cli.solve import split_flags
     from lnsflow.report.best_known import read_best_known
     from lnsflow.sweep.launcher import choose_launcher
     from lnsflow.sweep.runner import Runner, prepare
@@ -50,9 +50,9 @@ def main(argv: Sequence[str]) -> int:
     path = Path(argv[0]).expanduser()
     if "=" in argv[0] and not path.exists():
         raise InputError("the first argument must be the YAML file with the `space`; see `lnsflow tune --help`")
-    task = read_task(path, split_flags(argv[1:])[0])
+    task = read_task(path, read_flags(argv[1:]).overrides)
     launcher = choose_launcher(task.plan)
-    jobs = prepare(task.plan_for(task.training, {}), launcher) * (task.trials + 1)
+    jobs = prepare(task.plan_for(task.training, {}), launcher, warn) * (task.trials + 1)
     jobs += prepare(task.plan_for(task.held_out, {}), launcher) * 2 if task.held_out else []
     study.check_space(task)
     best_known = read_best_known(task.best_known) if task.best_known else {}

@@ -9,12 +9,11 @@ import math
 import numbers
 import typing
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
 from typing import Any, Literal
 
 from lnsflow.config.kinds import KINDS, Kind, kind_of
-from lnsflow.config.node import OVERRIDE, Node, name_of, suggest, to_node
+from lnsflow.config.node import Node, Where, name_of, suggest, to_node
 from lnsflow.config.registry import Entry, Registry
 from lnsflow.config.schema import (
     Parameter,
@@ -24,28 +23,13 @@ from lnsflow.config.schema import (
     item_type,
     options_of,
     parameters_of,
+    words_of,
 )
 from lnsflow.config.yaml_reader import read_scalar
-from lnsflow.errors import InputError
 from lnsflow.solvers.protocol import Backend
 
 _MISFIT = object()
 _SWITCHES = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
-
-
-@dataclass(frozen=True)
-class Where:
-    """A dotted key, and the file and line that set it."""
-
-    key: str = ""
-    place: str = ""
-
-    def at(self, node: Node, key: str) -> Where:
-        return Where(f"{self.key}.{key}" if self.key else key, node.places.get(key) or self.place)
-
-    def error(self, message: str) -> InputError:
-        parts = ("" if self.place == OVERRIDE else self.place, self.key, message)
-        return InputError(": ".join(part for part in parts if part))
 
 
 class Builder:
@@ -156,23 +140,23 @@ class Builder:
             return self._make(kind, entry or Entry(type(default).__name__, type(default)), node, where)
         if kind.name == "solver" and "use" in self.solver:
             return self.stage(kind, to_node(self.solver).merge(node), where)
-        raise where.error(f"needs `use: NAME`; {suggest('', self.registry.stages(kind))}")
+        raise where.error(f"needs `use: NAME`; {suggest('', self.registry.names(kind))}")
 
     def _entry(self, kind: Kind, use: Any, where: Where) -> Entry:
         if callable(use):
             return Entry(name_of(use), use)
         if entry := self.registry.find(kind, "none" if use is None else str(use)):
             return entry
-        message = f"unknown {kind.name} {use!r:.60}; {suggest(str(use), self.registry.stages(kind))}"
+        advice = _advice(use, ()) or f"; {suggest(str(use), self.registry.names(kind))}"
+        message = f"unknown {kind.name} {use!r:.60}{advice}"
         others = [other.name for other in KINDS.values() if self.registry.find(other, str(use))]
         notes = [f"{use!r} is a {other}" for other in others] + self.registry.problems
         raise where.error(message + "".join(f" ({note})" for note in notes))
 
     def _make(self, kind: Kind, entry: Entry, node: Node, where: Where) -> Any:
         origin = f"{kind.name} {entry.name!r}" + (f" from {entry.source}" if entry.plugin else "")
-        stage = self.build(entry.value, node, where, origin)
-        if kind.name == "solver" and inspect.isfunction(entry.value):
-            vars(stage).setdefault("limits", Backend().limits)
+        is_function = kind.name == "solver" and inspect.isfunction(entry.value)
+        stage = (self._function_solver if is_function else self.build)(entry.value, node, where, origin)
         for attribute, text in (("stage_name", entry.name), ("origin", origin)):
             if attribute not in parameters_of(entry.value):
                 with contextlib.suppress(AttributeError):  # slots
@@ -181,6 +165,17 @@ class Builder:
             if not hasattr(stage, method):
                 raise where.error(f"{origin} lacks the method {method}")
         return stage
+
+    def _function_solver(self, make: Callable[..., Any], node: Node, where: Where, label: str = "") -> Any:
+        """A function takes the limits that all solvers share, and finds them in `job.limits`."""
+        shared = parameters_of(Backend).keys() - parameters_of(make).keys() - node.inherited - {"parameters"}
+        limits = node.only(shared)
+        for key in limits:
+            del node[key]
+        solver = self.build(make, node, where, label)
+        vars(solver).setdefault("limits", self.build(Backend, limits, where, label).limits)
+        node.update(limits)
+        return solver
 
 
 def _names_stage(value: Any) -> bool:
@@ -211,10 +206,7 @@ def _scalar(hint: Any, value: Any) -> Any:
 def _advice(value: Any, options: tuple[Any, ...]) -> str:
     if isinstance(value, list):
         return "; write a mapping with a name for each entry" if any(map(is_mapping, options)) else ""
-    if isinstance(value, str) and "," in value:
+    if isinstance(value, str) and ("," in value or value.startswith(("glob(", "range(", "choice("))):
         return "; to sweep over several values, add -m"
-    words = [
-        str(word) for option in options if typing.get_origin(option) is Literal for word in typing.get_args(option)
-    ]
-    advice = suggest(value, words) if isinstance(value, str) else ""
+    advice = suggest(value, [word for each in options for word in words_of(each)]) if isinstance(value, str) else ""
     return f"; {advice}" if advice.endswith("?") else ""

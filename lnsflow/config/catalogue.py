@@ -6,13 +6,23 @@ from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
+from lnsflow.config import built_ins
 from lnsflow.config.groups import CONF, Groups
 from lnsflow.config.kinds import KINDS
+from lnsflow.config.members import Member, members_of
 from lnsflow.config.registry import Registry
 from lnsflow.config.schema import Parameter, parameters_of, summary_of
 from lnsflow.config.yaml_reader import read_text
 from lnsflow.errors import InputError
 from lnsflow.search.strategy import Move, Phase, Strategy
+from lnsflow.solvers.protocol import Job, Limits, Outcome
+from lnsflow.stages.context import Context
+from lnsflow.stages.needs import declaration_of
+from lnsflow.stages.plan import Arm, Attempt, Plan
+from lnsflow.stages.state import State
+
+OBJECTS = (Context, State, Plan, Attempt, Arm, Job, Limits, Outcome)
+"""What stages are handed."""
 
 
 @dataclass(frozen=True)
@@ -31,6 +41,7 @@ class Item:
     summary: str
     source: str = ""
     settings: tuple[Setting, ...] = ()
+    members: tuple[Member, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -48,10 +59,10 @@ def catalogue(registry: Registry) -> list[Section]:
     stages = {name: registry.stages(kind) for name, kind in KINDS.items()}
     names = {id(entry.value): entry.name for entries in stages.values() for entry in entries.values()}
 
-    def item(name: str, stage: Any, source: str = "") -> Item:
+    def item(name: str, stage: Any, source: str = "", declared: str = "") -> Item:
         parameters = parameters_of(stage).values()
         settings = tuple(Setting(each.name, _default(each, names), each.allowed, each.help) for each in parameters)
-        return Item(name, summary_of(stage), source, settings)
+        return Item(name, f"{summary_of(stage)} {declared}".strip(), source, settings)
 
     structure = [item(part.__name__.lower(), part) for part in (Strategy, Phase, Move)]
     sections = [
@@ -60,17 +71,24 @@ def catalogue(registry: Registry) -> list[Section]:
         Section("key", "Keys of a strategy file", "A strategy has phases, and a phase has moves.", structure),
     ]
     for name, entries in stages.items():
-        items = [item(entry.name, entry.value, entry.source if entry.plugin else "") for entry in entries.values()]
+        items = [
+            item(each.name, each.value, each.source if each.plugin else "", declaration_of(each.value, name).summary)
+            for each in entries.values()
+        ]
         sections.append(Section(name, f"{name.capitalize()}s", summary_of(KINDS[name].protocol), items))
-    return sections
+    objects = [
+        Item(each.__name__, " ".join(str(each.__doc__).split()), members=tuple(members_of(each))) for each in OBJECTS
+    ]
+    return [*sections, Section("object", "Objects", "What a stage of your own is handed, field by field.", objects)]
 
 
 def _files(groups: Groups, group: str) -> list[Item]:
     plugins = {Path(entry.value): entry.source for entry in groups.registry.strategies.values()}
-    return [
-        Item(name, _opening_comment(path), "" if path.resolve().is_relative_to(CONF) else plugins.get(path, str(path)))
-        for name, path in groups.files(group).items()
-    ]
+    items = []
+    for name, path in groups.files(group).items():
+        ours = path.resolve().is_relative_to(CONF) and (group != "strategy" or name in built_ins.STRATEGIES)
+        items.append(Item(name, _opening_comment(path), "" if ours else plugins.get(path, str(path))))
+    return items
 
 
 def _opening_comment(path: Path) -> str:

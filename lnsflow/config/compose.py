@@ -1,58 +1,180 @@
-"""Composes a run's configuration from conf/ and overrides, as Hydra does, without the time that importing it takes."""
+"""Composes a run's configuration from conf/ and overrides, as Hydra does, without the time that Hydra takes."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from lnsflow.config.groups import CONF, Groups
-from lnsflow.config.node import OVERRIDE, Node, to_node, to_plain
-from lnsflow.config.options import build_options, build_strategy
-from lnsflow.config.overrides import Override, parse_override
+from lnsflow.config.node import Node, Where, has_interpolation, name_of, suggest, to_plain
+from lnsflow.config.options import FREE_KEYS, Options, build_options, build_strategy
+from lnsflow.config.overrides import GROUPS, HYDRA_PATH_KEYS, RUN_GROUPS, Override, overrides_in, parse_override
 from lnsflow.config.registry import Registry
+from lnsflow.config.schema import parameters_of
+from lnsflow.config.short_keys import SHORT_KEYS, ShortKeys, last_choice, move_name
 from lnsflow.config.yaml_reader import read_yaml
 from lnsflow.errors import InputError
 
-GROUPS = ("strategy", "solver", "executor")
+JOB_NUMBER = "hydra.job.num"
+KEYS = (*parameters_of(Options), *SHORT_KEYS)
+_RESERVED = (*KEYS, FREE_KEYS, "hydra", "defaults", "experiment")
 
 
-def compose_config(overrides: Sequence[str | Override]) -> dict[str, Any]:
-    """The resolved and validated configuration, as config.yaml will hold it. Raises `InputError`."""
-    parsed = [parse_override(each) if isinstance(each, str) else each for each in overrides]
-    _refuse_two_models(parsed)
-    config = read_yaml(CONF / "config.yaml")
-    choices = _pop_choices(config)
-    for path in _take(parsed, "config"):
-        _merge_file(config, choices, Path(os.path.expanduser(path)))
-    folders = [Path(os.path.expanduser(folder)) for folder in _take(parsed, "config_dir")]
-    config["plugin"] = [_absolute(file) for file in _take(parsed, "plugin") or _as_list(config["plugin"])]
-    registry = Registry(config["plugin"])
-    groups = Groups(registry, folders)
+@dataclass(frozen=True)
+class Composition:
+    """`config` is resolved and validated, as config.yaml will hold it. The rest says how it came about."""
 
-    for each in list(parsed):
-        if each.key in GROUPS and not each.sign.startswith("~"):
-            choices.put(each.key, each.value, OVERRIDE)
-            parsed.remove(each)
-    for group in GROUPS:
-        config[group] = _choose(groups, group, choices[group], choices.places.get(group, ""))
-    for_hydra = [each for each in parsed if each.key.startswith(("hydra.", "hydra/"))]
-    for each in parsed:
-        if each not in for_hydra:
+    config: dict[str, Any]
+    written: dict[str, Any]
+    """The strategy before its interpolations were resolved."""
+    groups: Groups
+    choices: dict[str, str]
+    """The name chosen in each group."""
+    stages: dict[str, Any]
+    """What stands in the places of the strategy's stage groups."""
+    for_hydra: list[Override]
+    subdir: str | None
+    """`hydra.sweep.subdir`, resolved."""
+    warnings: list[str]
+
+
+def compose_config(
+    overrides: Sequence[str | Override], warn: Callable[[str], None] = lambda message: None
+) -> dict[str, Any]:
+    """The configuration alone. Raises `InputError`."""
+    composition = compose(overrides)
+    for message in composition.warnings:
+        warn(message)
+    return composition.config
+
+
+def compose(arguments: Sequence[str | Override]) -> Composition:
+    given = [parse_override(each) if isinstance(each, str) else each for each in arguments]
+    _refuse_two_models(given)
+    files = [CONF / "config.yaml", *(Path(os.path.expanduser(path)) for path in _take(given, "config"))]
+    saved = [each for path in files for each in _saved_overrides(path)]
+    saved_plugins = [each.value for each in saved if each.key == "plugin"][-1]
+    plugins = [_absolute(file) for file in _take(given, "plugin") or _as_list(saved_plugins)]
+    groups = Groups(Registry(plugins), [Path(os.path.expanduser(folder)) for folder in _take(given, "config_dir")])
+    overrides = [*saved, Override("plugin", plugins), *given]
+
+    chosen = {each.key: each for each in overrides if each.key in RUN_GROUPS and each.sign != "~"}
+    for_hydra = [each for each in overrides if each.head == "hydra"]
+    rest = [each for each in overrides if each.head != "hydra" and (each.key not in RUN_GROUPS or each.sign == "~")]
+    sets_solver = any(each.head == "solver" for each in given)
+    config = _merge(chosen, rest, groups, sets_solver)
+
+    stages = ShortKeys(config.child("strategy"), groups).stages()
+    choices = {group: _name(chosen[group].value if group in chosen else stages.get(group)) for group in GROUPS}
+    choices = {group: name for group, name in choices.items() if name} | {"strategy": config["strategy"].get("name")}
+    written, subdir = to_plain(config["strategy"]), None
+    if for_hydra or has_interpolation(config):
+        from lnsflow.config.interpolation import hydra_view, resolve
+
+        if to_check := [each for each in for_hydra if each.key not in (*HYDRA_PATH_KEYS, JOB_NUMBER)]:
+            from lnsflow.config.hydra_node import compose_hydra, hydra_request
+
+            compose_hydra(*hydra_request(to_check, groups.folders))
+        hydra = hydra_view(choices, [each for each in saved if each.head == "hydra"] + given)
+        resolve(config, stages, hydra)
+        subdir = hydra["sweep"]["subdir"]
+        if config.get("output") is None:
+            config["output"] = hydra["run"]["dir"]
+        stages = ShortKeys(config["strategy"], groups).stages()
+    _validate(config, groups.registry)
+    warnings = []
+    if sets_solver and not _uses_solver(config, groups.registry):
+        warnings.append(f"solver has no effect: every move of {choices['strategy']!r} names its own; try strategy=lns")
+    return Composition(to_plain(config), written, groups, choices, to_plain(stages), for_hydra, subdir, warnings)
+
+
+def _merge(chosen: dict[str, Override], overrides: list[Override], groups: Groups, sets_solver: bool) -> Node:
+    """The groups' choices, then the values, then the short keys, then what refers to a move that those named."""
+    config = Node()
+    for each in overrides:
+        if each.head not in (*RUN_GROUPS, *SHORT_KEYS):
+            _set_top_level(config, each)
+    for group in RUN_GROUPS:
+        config[group] = groups.choose(group, chosen[group].value, chosen[group].place)
+    for each in overrides:
+        if each.head in ("solver", "executor"):
             each.apply(config)
-            if isinstance(config.get("strategy"), Node):
-                groups.expand_presets(config["strategy"])
-    if for_hydra or _has_interpolation(config):
-        from lnsflow.config.interpolation import resolve
+    short_keys = ShortKeys(config["strategy"], groups)
+    if sets_solver or not isinstance(chosen["strategy"].value, Node):  # a saved strategy has been through this
+        short_keys.defer_to(config.get("solver", Node()))
 
-        resolve(config, for_hydra)
+    choice, later = last_choice(overrides, "neighborhood"), []
+    for each in overrides:
+        if each.head == "strategy" and choice and _names_new_move(each, move_name(choice), config):
+            later.append(each)
+        elif each.head == "strategy":
+            _set_in_strategy(config, each, groups)
+    short_keys.apply(overrides)
+    for each in later:
+        _set_in_strategy(config, each, groups)
+    return config
 
+
+def _set_top_level(config: Node, override: Override) -> None:
+    free = [str(key) for key in _as_list(config.get(FREE_KEYS))]
+    if override.head not in _RESERVED and override.sign.startswith("+"):
+        config[FREE_KEYS] = list(dict.fromkeys([*free, override.head]))
+    elif override.head not in (*KEYS, FREE_KEYS, *free):
+        advice = f"{suggest(override.head, KEYS)} (a leading + adds a key of your own)"
+        raise Where(override.head, override.place).error(f"unknown key; {advice}")
+    override.apply(config)
+    if FREE_KEYS in config:
+        config[FREE_KEYS] = [str(key) for key in _as_list(config[FREE_KEYS])]
+
+
+def _set_in_strategy(config: Node, override: Override, groups: Groups) -> None:
+    override.apply(config)
+    if not isinstance(config.get("strategy"), Node):
+        raise InputError(f"{override}: a run needs a strategy")
+    groups.settle(config["strategy"])
+
+
+def _names_new_move(override: Override, name: str, config: Node) -> bool:
+    match override.key.split("."):
+        case ["strategy", "phases", phase, "moves", move, *_] if move.rstrip("_") == name.rstrip("_"):
+            node: Any = config["strategy"]
+            for key in ("phases", phase, "moves", move):
+                node = node.get(key) if isinstance(node, Node) else None
+            return node is None
+    return False
+
+
+def _saved_overrides(path: Path) -> list[Override]:
+    """A configuration to start from. A repeated run gets a folder of its own."""
+    path = path / "config.yaml" if os.path.isdir(path) else path
+    choices, own = overrides_in(read_yaml(path))
+    for choice in choices:
+        for each in own:
+            if each.key == choice.key in RUN_GROUPS and isinstance(each.value, Node):
+                each.value.put("defaults", [choice.value, "_self_"], each.place)
+    left_out = ("output", "overwrite", "swept") if os.path.exists(path.parent / "trace.csv") else ()
+    own.sort(key=lambda each: each.key != FREE_KEYS)
+    return [each for each in choices + own if each.key not in left_out]
+
+
+def _validate(config: Node, registry: Registry) -> None:
+    """Build everything once, and keep the top-level values as they were understood."""
     options = build_options(config, registry)
     build_strategy(config, registry)
     for key in ("time_limit", "workers", "tracking", "deterministic", "overwrite", "write_pool", "debug", "seed"):
         config[key] = getattr(options, key)
     for key in ("model", "start", "output"):
         config[key] = getattr(options, key) and _absolute(getattr(options, key))
-    return to_plain(config)
+
+
+def _uses_solver(config: Node, registry: Registry) -> bool:
+    """Whether some move falls back on the run's solver, so that the strategy cannot be built without one."""
+    try:
+        build_strategy({**config, "solver": {}}, registry)
+    except InputError:
+        return True
+    return False
 
 
 def _refuse_two_models(overrides: Sequence[Override]) -> None:
@@ -62,45 +184,9 @@ def _refuse_two_models(overrides: Sequence[Override]) -> None:
         raise InputError(f"both {models[0]!r} and {models[1]!r} are given as the model; {advice}")
 
 
-def _pop_choices(config: Node) -> Node:
-    """The choice for each group that the `defaults` list makes."""
-    choices, place = Node(), config.places.get("defaults", "")
-    for entry in _as_list(config.pop("defaults", None)):
-        if entry not in ("_self_", "config"):
-            if not isinstance(entry, Node) or not all(key.removeprefix("override ") in GROUPS for key in entry):
-                raise InputError(f"{place}: an entry of defaults must choose one of {', '.join(GROUPS)}, not {entry!r}")
-            for key, choice in entry.items():
-                choices.put(key.removeprefix("override "), choice, place)
-    return choices
-
-
-def _merge_file(config: Node, choices: Node, path: Path) -> None:
-    """Start from a saved configuration. A repeated run gets a folder of its own."""
-    path = path / "config.yaml" if os.path.isdir(path) else path
-    saved = read_yaml(path)
-    listed = _pop_choices(saved)
-    choices.merge(listed)
-    for group in GROUPS:
-        if group in saved:
-            value = saved.pop(group)
-            if group in listed and isinstance(value, Node):
-                value.put("defaults", [listed[group], "_self_"], saved.places[group])
-            choices.put(group, value, saved.places[group])
-    for key, value in saved.items():
-        config.put(key, value, saved.places[key])
-    if os.path.exists(path.parent / "trace.csv"):
-        config.update(output=None, overwrite=False, swept=Node())
-
-
-def _choose(groups: Groups, group: str, choice: Any, place: str) -> Node:
-    """A solver or an executor needs no file: a registered name will do."""
-    if isinstance(choice, Node):
-        return groups.complete(group, to_node(choice), "custom")
-    if group != "strategy" and (callable(choice) or str(choice) not in groups.files(group)):
-        return to_node({"use": choice}, place)
-    if choice is None:
-        raise InputError("strategy: must be a name or a path; `lnsflow list` shows the names")
-    return groups.load(group, str(choice), place)
+def _name(choice: Any) -> str:
+    choice = choice.get("use") if isinstance(choice, Node) else choice
+    return name_of(choice) if callable(choice) else str(choice or "")
 
 
 def _take(overrides: list[Override], key: str) -> list[Any]:
@@ -117,9 +203,3 @@ def _as_list(value: Any) -> list[Any]:
 def _absolute(path: Any) -> str:
     text = str(path)
     return str(Path(text if os.path.lexists(text) else os.path.expanduser(text)).absolute())
-
-
-def _has_interpolation(value: Any) -> bool:
-    if isinstance(value, dict | list):
-        return any(map(_has_interpolation, value.values() if isinstance(value, dict) else value))
-    return isinstance(value, str) and "${" in value

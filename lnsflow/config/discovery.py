@@ -1,4 +1,4 @@
-"""Finds and imports the modules that implement hooks: built-in ones, installed plugins and single files."""
+"""Finds and imports the modules that implement hooks: installed plugins and single files."""
 
 import importlib
 import os
@@ -6,26 +6,12 @@ import re
 import sys
 import zlib
 from collections.abc import Iterator
-from functools import cache, reduce
+from functools import reduce
 from pathlib import Path
 from types import ModuleType
 
 from lnsflow.errors import InputError
 from lnsflow.hooks import FILE_PLUGIN_PREFIX
-
-_PACKAGE = Path(__file__).parents[1]
-
-
-@cache
-def built_in_sources() -> dict[str, str]:
-    """The source of each of our modules that has hooks. Reading is far cheaper than importing what no run uses."""
-    paths = (path for layer in ("solvers", "stages", "search") for path in sorted((_PACKAGE / layer).rglob("*.py")))
-    sources = {path: path.read_text(encoding="utf-8") for path in paths}
-    return {
-        ".".join(path.relative_to(_PACKAGE.parent).with_suffix("").parts).removesuffix(".__init__"): source
-        for path, source in sources.items()
-        if "def lnsflow_" in source
-    }
 
 
 def entry_points() -> dict[str, str]:

@@ -1,11 +1,13 @@
-"""Finds the files of the config groups (strategy, phase, solver, executor), and follows their `defaults` lists."""
+"""Finds the options of the config groups, and follows their `defaults` lists."""
 
 import os
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from lnsflow.config.node import OVERRIDE, Node, suggest
+from lnsflow.config.defaults import SELF, Default, pop_defaults
+from lnsflow.config.kinds import KINDS
+from lnsflow.config.node import OVERRIDE, Node, Where, suggest, to_node
 from lnsflow.config.registry import Registry
 from lnsflow.config.yaml_reader import read_yaml
 from lnsflow.errors import InputError
@@ -22,6 +24,8 @@ class Groups:
 
     def __init__(self, registry: Registry, folders: Sequence[Path] = ()) -> None:
         self.registry, self.folders = registry, [*folders, Path("conf")]
+        self.loaded: list[tuple[int, str, Path]] = []
+        """The depth in the defaults tree, `group: name` and file of all that was read."""
 
     def candidates(self, group: str) -> list[tuple[str, Path]]:
         """Each name and file of a group, the strongest first."""
@@ -33,25 +37,43 @@ class Groups:
         """The file that each name of a group stands for."""
         return dict(sorted(dict(reversed(self.candidates(group))).items()))
 
+    def options(self, group: str) -> list[str]:
+        """The names that `group=NAME` takes: its files, and each registered stage of that kind."""
+        stages = self.registry.names(KINDS[group]) if group in KINDS and group != "executor" else ()
+        return sorted({*self.files(group), *stages})
+
+    def choose(self, group: str, choice: Any, place: str = "", parents: tuple[Path, ...] = ()) -> Node:
+        """What `group=choice` stands for. A stage needs no file: its name will do, or the object itself."""
+        if isinstance(choice, Node):
+            return self.complete(group, to_node(choice), "custom")
+        if group in KINDS and not (str(choice) in self.files(group) or str(choice).lower().endswith(_SUFFIXES)):
+            return to_node({"use": choice}, place)
+        if choice is None:
+            raise InputError(f"{group}: must be a name or a path; `lnsflow list` shows the names")
+        return self.load(group, str(choice), place, parents)
+
     def load(self, group: str, choice: str, place: str = "", parents: tuple[Path, ...] = ()) -> Node:
         """The completed content of a name or a path."""
         name, path = self._locate(group, choice, place, parents)
+        self.loaded.append((len(parents), f"{group}: {name}", path))
         return self.complete(group, read_yaml(path), name, (*parents, path.resolve()))
 
     def complete(self, group: str, own: Node, name: str, parents: tuple[Path, ...] = ()) -> Node:
         """`own` merged with what its `defaults` list names. A strategy also gets its presets and its `name`."""
-        place = own.places.get("defaults", "") if parents else group
-        defaults = own.pop("defaults", None) or []
-        if not isinstance(defaults, list):
-            raise InputError(f"{place}: defaults must be a list, such as [auto, _self_]")
         name, merged = str(own.get("name", name)), Node()
-        for entry in defaults if "_self_" in defaults else [*defaults, "_self_"]:
-            merged.merge(own if entry == "_self_" else self._default(group, entry, place, parents))
+        for default in pop_defaults(own, "" if parents else group):
+            merged.merge(own if default.name == SELF else self._default(group, default, parents))
             if group == "strategy":
                 self.expand_presets(merged)
         if group == "strategy":
+            _order_phases(merged)
             merged["name"] = name
         return merged
+
+    def settle(self, strategy: Node) -> None:
+        """After an override, which may have named a preset or a phase's place."""
+        self.expand_presets(strategy)
+        _order_phases(strategy)
 
     def expand_presets(self, strategy: Node) -> None:
         """Replace each phase `{use: NAME, ...}` by conf/phase/NAME.yaml with the other keys merged over it."""
@@ -67,18 +89,15 @@ class Groups:
                 own.inherited.clear()
                 phases[name] = preset.merge(own)
 
-    def _default(self, group: str, entry: Any, place: str, parents: tuple[Path, ...]) -> Node:
-        """An entry of a `defaults` list: `NAME`, or Hydra's `/GROUP@KEY: NAME`."""
-        if isinstance(entry, str):
-            return self.load(group, entry.removeprefix(f"/{group}/").removesuffix("@_here_"), place, parents)
-        if not (isinstance(entry, Node) and len(entry) == 1 and "@" in next(iter(entry))):
-            raise InputError(f"{place}: an entry of defaults must be NAME, _self_ or `/GROUP@KEY: NAME`, not {entry!r}")
-        ((key, choice),) = entry.items()
-        other, _, package = key.partition("@")
+    def _default(self, group: str, default: Default, parents: tuple[Path, ...]) -> Node:
+        if not default.group:
+            return self.load(group, str(default.name).removeprefix(f"/{group}/"), default.place, parents)
+        if not default.package:
+            raise default.refused("NAME, _self_ or `/GROUP@KEY: NAME`")
         root = node = Node()
-        for part in () if package == "_here_" else package.split("."):
+        for part in () if default.package == "_here_" else default.package.split("."):
             node = node.child(part)
-        node.merge(self.load(other.strip("/"), str(choice), place, parents))
+        node.merge(self.choose(default.group, default.name, default.place, parents))
         return root
 
     def _locate(self, group: str, choice: str, place: str, parents: tuple[Path, ...]) -> tuple[str, Path]:
@@ -103,6 +122,21 @@ class Groups:
         advice = "to sweep over several, add -m" if "," in choice else suggest(choice, self.files(group))
         notes = "".join(f" ({problem})" for problem in self.registry.problems)
         raise InputError(f"{prefix}unknown {group} {choice!r}; {advice}{notes}")
+
+
+def _order_phases(strategy: Node) -> None:
+    """Move each phase that has the key `before` in front of the phase that it names."""
+    phases = strategy.get("phases")
+    if not isinstance(phases, Node):
+        return
+    for name, phase in list(phases.items()):
+        if isinstance(phase, Node) and (follower := phase.pop("before", None)) is not None:
+            others = [each for each in phases if each != name]
+            if str(follower) not in others:
+                where = Where(f"strategy.phases.{name}").at(phase, "before")
+                raise where.error(f"unknown phase {follower!r}; {suggest(str(follower), others)}")
+            for each in [name, *others[others.index(str(follower)) :]]:
+                phases[each] = phases.pop(each)
 
 
 def _files_in(folder: Path) -> list[tuple[str, Path]]:

@@ -1,7 +1,7 @@
 """Everything that a plugin can add. Implement any of these under `@lnsflow.hookimpl`.
 
 A hook of stages returns them by the names that YAML will `use`. A stage is a dataclass, whose fields are its
-parameters, or a plain function, whose arguments with defaults are. Built-in stages register in the same way.
+parameters, or a plain function, whose arguments with defaults are.
 """
 
 from collections.abc import Callable, Mapping

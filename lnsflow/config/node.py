@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -45,6 +46,13 @@ class Node(dict[str, Any]):
             value = old.merge(to_node({"use": value}, place))
         self.put(key, value, place)
 
+    def only(self, keys: Container[str]) -> Node:
+        """A shallow copy with just these keys."""
+        node = Node()
+        node.update({key: value for key, value in self.items() if key in keys})
+        node.places = self.places
+        return node
+
     def child(self, key: str) -> Node:
         """The mapping under `key`, made if need be. A bare name is short for `{use: name}`."""
         value = None if key in self.inherited else self.get(key)
@@ -52,6 +60,21 @@ class Node(dict[str, Any]):
         if not isinstance(value, Node):
             self[key] = Node() if value is None else to_node({"use": value}, self.places.get(key, ""))
         return self[key]
+
+
+@dataclass(frozen=True)
+class Where:
+    """A dotted key, and the file and line that set it."""
+
+    key: str = ""
+    place: str = ""
+
+    def at(self, node: Node, key: str) -> Where:
+        return Where(f"{self.key}.{key}" if self.key else key, node.places.get(key) or self.place)
+
+    def error(self, message: str) -> InputError:
+        parts = ("" if self.place == OVERRIDE else self.place, self.key, message)
+        return InputError(": ".join(part for part in parts if part))
 
 
 def to_node(value: Any, place: str = "", depth: int = 0) -> Any:
@@ -78,6 +101,12 @@ def to_plain(value: Any, by_name: bool = False) -> Any:
     if isinstance(value, list):
         return [to_plain(each, by_name) for each in value]
     return name_of(value) if by_name and callable(value) else value
+
+
+def has_interpolation(value: Any) -> bool:
+    if isinstance(value, dict | list):
+        return any(map(has_interpolation, value.values() if isinstance(value, dict) else value))
+    return isinstance(value, str) and "${" in value
 
 
 def name_of(stage: object) -> str:

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from lnsflow.config.builder import Builder, Where
+from lnsflow.config.builder import Builder
 from lnsflow.config.groups import Groups
 from lnsflow.config.kinds import KINDS
-from lnsflow.config.node import Node, suggest, to_node
+from lnsflow.config.node import Node, Where, suggest, to_node
 from lnsflow.config.registry import Registry
 from lnsflow.formats.solutions import STYLES
 from lnsflow.parameters import param
@@ -16,8 +16,11 @@ from lnsflow.search.executor import Executor
 from lnsflow.search.strategy import Strategy
 from lnsflow.solvers.protocol import Solver
 
-_NOT_STAGES = ("name", "vars")
+_NOT_STAGES = ("name", "vars", "groups")
 """Keys of a strategy that build nothing. `vars` holds values for anchors and interpolations to refer to."""
+
+FREE_KEYS = "free_keys"
+"""Lists the top-level keys that the user added with `+`, so that a saved configuration can tell them from slips."""
 
 
 @dataclass
@@ -49,7 +52,8 @@ def available_cores() -> int:
 
 
 def build_options(config: Node, registry: Registry) -> Options:
-    options = Builder(registry, Node()).build(Options, config, Where())
+    ours = config.only(config.keys() - {FREE_KEYS, *config.get(FREE_KEYS, ())})
+    options = Builder(registry, Node()).build(Options, ours, Where())
     if options.workers == "ALL":
         options.workers = available_cores()
     if options.solution_format not in STYLES:

@@ -1,6 +1,5 @@
-"""The stages and strategy files that a run can name, collected through pluggy."""
+"""The stages and strategy files that a run can name: the built-in ones, and plugins' through pluggy."""
 
-import importlib
 import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -10,13 +9,12 @@ from typing import Any
 
 import pluggy
 
-from lnsflow.config import discovery, hookspecs
+from lnsflow.config import built_ins, discovery, hookspecs
 from lnsflow.config.kinds import KINDS, Kind
 from lnsflow.config.node import suggest
 from lnsflow.errors import InputError
 
-_BUILT_IN_OFFERS: dict[str, dict[str, Mapping[str, Any]]] = {}
-"""What each of our own modules offers, by hook. Unlike plugins, they cannot change while the process lives."""
+_BUILT_IN = {KINDS[kind].hook: stages for kind, stages in built_ins.STAGES.items()}
 
 
 @dataclass(frozen=True)
@@ -37,11 +35,12 @@ class Registry:
 
     def __init__(self, files: Sequence[str] = ()) -> None:
         self.problems: list[str] = []
+        self.plugins: dict[str, list[str]] = {}
+        """The names that each plugin offers."""
         self._manager = pluggy.PluginManager("lnsflow")
         self._manager.add_hookspecs(hookspecs)
         self._entries: dict[str, dict[str, Entry]] = {kind.hook: {} for kind in KINDS.values()}
         self._entries["lnsflow_strategies"] = {}
-        self._unread = dict(discovery.built_in_sources())
         for name, target in discovery.entry_points().items():
             self.problems += self._add_plugin(name, partial(discovery.import_target, target))
         for file in dict.fromkeys(files):
@@ -53,25 +52,20 @@ class Registry:
         """The strategy files that plugins offer."""
         return self._entries["lnsflow_strategies"]
 
+    def names(self, kind: Kind) -> list[str]:
+        return sorted({*_BUILT_IN[kind.hook], *self._entries[kind.hook]})
+
     def stages(self, kind: Kind) -> Mapping[str, Entry]:
         """Every stage of a kind, by name."""
-        self._add_built_ins(kind.hook)
-        return dict(sorted(self._entries[kind.hook].items()))
+        return {name: entry for name in self.names(kind) if (entry := self.find(kind, name))}
 
     def find(self, kind: Kind, name: str) -> Entry | None:
-        """Imports only the built-in modules that mention `name`, unless none of them has it."""
-        self._add_built_ins(kind.hook, f'"{name}"')
-        return self._entries[kind.hook].get(name) or self.stages(kind).get(name)
+        return self._find(kind.hook, name)
 
-    def _add_built_ins(self, *words: str) -> None:
-        for module in [module for module, source in self._unread.items() if all(word in source for word in words)]:
-            del self._unread[module]
-            if module not in _BUILT_IN_OFFERS:
-                _BUILT_IN_OFFERS[module] = self._call_hooks(importlib.import_module(module), module)
-            for hook, offered in _BUILT_IN_OFFERS[module].items():
-                for name, value in offered.items():
-                    if self._entries[hook].setdefault(name, Entry(name, value)).value is not value:
-                        raise RuntimeError(f"{module} registers {name!r}, which is taken")
+    def _find(self, hook: str, name: str) -> Entry | None:
+        if target := _BUILT_IN.get(hook, {}).get(name):
+            return Entry(name, discovery.import_target(f"lnsflow.{target}"))
+        return self._entries[hook].get(name)
 
     def _add_plugin(self, plugin: str, load: Callable[[], object]) -> list[str]:
         """Add what the plugin offers, and return what is wrong with it."""
@@ -86,11 +80,11 @@ class Registry:
             return [f"plugin {plugin!r} failed to load{_line_in(plugin, error)}: {type(error).__name__}: {error}"]
         if not offers:
             return [f"plugin {plugin!r} offers nothing; it needs a function such as `@hookimpl lnsflow_neighborhoods`"]
+        self.plugins[plugin] = [name for offered in offers.values() for name in offered]
         problems = []
         for hook, offered in offers.items():
-            self._add_built_ins(hook)
             for name, value in offered.items():
-                holder = self._entries[hook].setdefault(name, Entry(name, value, plugin))
+                holder = self._find(hook, name) or self._entries[hook].setdefault(name, Entry(name, value, plugin))
                 if holder.value is not value:
                     problems.append(f"plugin {plugin!r} reuses the name {name!r}, which stays with {holder.source}")
         return problems

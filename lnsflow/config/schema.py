@@ -84,6 +84,12 @@ def options_of(hint: Any) -> tuple[Any, ...]:
     return typing.get_args(hint) if typing.get_origin(hint) in (typing.Union, types.UnionType) else (hint,)
 
 
+def words_of(hint: Any) -> list[str]:
+    """The values of a type that has few."""
+    literals = [each for each in options_of(hint) if typing.get_origin(each) is Literal]
+    return ["true", "false"] if hint is bool else [str(word) for each in literals for word in typing.get_args(each)]
+
+
 def is_mapping(hint: Any) -> bool:
     return (typing.get_origin(hint) or hint) in (dict, Mapping)
 

@@ -4,14 +4,15 @@ import hashlib
 import json
 import os
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from lnsflow.config.compose import compose_config
+from lnsflow.config.compose import JOB_NUMBER, Composition, compose
+from lnsflow.config.overrides import Override
 from lnsflow.errors import InputError
 from lnsflow.sweep.outcome import Outcome
 from lnsflow.sweep.plan import Plan
@@ -36,24 +37,64 @@ class Job:
         return Path(self.config["output"])
 
 
-def compose_jobs(plan: Plan) -> list[Job]:
-    """Every job, validated. Their folders are still to be chosen."""
-    jobs = []
+def compose_jobs(plan: Plan, warn: Callable[[str], None] = lambda message: None) -> list[Job]:
+    """Every job, validated. Their folders are still to be chosen.
+
+    A job that cannot run is an error, unless that is only for a stage that `glob` chose: then it is left out.
+    """
+    jobs: list[Job] = []
+    globbed = [axis.key for axis in plan.axes if axis.globbed]
+    notes: dict[str, None] = {}
+    refusals: dict[int, str | None] = {}  # for each value asked for by name: why no job has it, or None if one has
     for overrides, swept in plan.combinations():
+        named = [id(each) for each in overrides if each.key not in globbed]
         try:
-            config = compose_config(overrides) | {"swept": swept}
+            composition = compose([*overrides, *plan.hydra, Override(JOB_NUMBER, len(jobs))])
         except InputError as error:
-            raise InputError(f"{error} (in the job {job_name(swept)})" if swept else str(error)) from None
+            message = f"{error} (in the job {job_name(swept)})" if swept else str(error)
+            if not globbed:
+                raise InputError(message) from None
+            refusals = dict.fromkeys(named, message) | refusals
+            notes[f"left out {' '.join(str(each) for each in overrides if each.key in globbed)}: {error}"] = None
+            continue
+        refusals |= dict.fromkeys(named)
+        notes |= dict.fromkeys(composition.warnings)
+        config = composition.config | {"swept": swept}
         if config["model"] is None:
             raise InputError("no model is given; add model=PATH, which may be a list, a folder or a pattern")
-        jobs.append(Job(job_name(swept), _key(config), config))
+        name = job_name(swept) if composition.subdir is None else _subdir(str(composition.subdir))
+        jobs.append(Job(name, _key(config), config))
+    for refusal in filter(None, refusals.values()):
+        raise InputError(refusal)
+    for note in notes:
+        warn(note)
     return jobs
+
+
+def first_composition(plan: Plan, *more: Override) -> Composition:
+    """That of the first job that can run, for what holds for the whole sweep."""
+    errors = []
+    for overrides, _ in plan.combinations():
+        try:
+            return compose([*overrides, *plan.hydra, *more])
+        except InputError as error:
+            errors.append(error)
+            if not any(axis.globbed for axis in plan.axes):
+                break
+    raise errors[0]
+
+
+def _subdir(text: str) -> str:
+    name = os.path.normpath(text)
+    if os.path.isabs(name) or name.split(os.sep)[0] in (".", ".."):
+        raise InputError(f"hydra.sweep.subdir: {text!r} is not a folder inside the sweep's")
+    return name
 
 
 def place_jobs(jobs: Sequence[Job], output: Path) -> None:
     """Give each job a folder: one that holds its complete result, with the outcome, or else one of its name."""
     earlier: dict[str, list[tuple[Path, Outcome]]] = {}
-    for folder in sorted(output.iterdir()):
+    for folder in sorted(each for parent in {(output / job.name).parent for job in jobs} for each in parent.glob("*")):
         outcome = Outcome.load(folder)
         ended = (folder / files.RESULT).exists()
         if ended and outcome and outcome.complete and outcome.run_id == files.record_id(folder):
@@ -63,7 +104,7 @@ def place_jobs(jobs: Sequence[Job], output: Path) -> None:
         if earlier.get(job.key) and not job.config["overwrite"]:
             folder, job.outcome = earlier[job.key].pop(0)
             job.config["output"] = str(folder)
-            taken.add(folder.name.casefold())
+            taken.add(str(folder.relative_to(output)).casefold())
     for job in jobs:
         if job.outcome is None:
             stem, number = job.name, 1

@@ -7,20 +7,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-import hydra
-from hydra.core.config_store import ConfigStore
-from hydra.errors import HydraException
 from omegaconf import DictConfig, OmegaConf
-from omegaconf.errors import OmegaConfBaseException
 
+from lnsflow.config.hydra_node import compose_hydra, hydra_request
 from lnsflow.config.options import available_cores
 from lnsflow.errors import InputError
 from lnsflow.search.ray_executor import check_address
 from lnsflow.sweep.jobs import Job
 from lnsflow.sweep.plan import Plan
-from lnsflow.sweep.task import CONFIG_NAME, hydra_config
-
-_EXTRAS = {"joblib": "joblib", "submitit_local": "submitit", "submitit_slurm": "submitit", "ray": "ray"}
 
 
 @dataclass
@@ -84,20 +78,8 @@ class Launcher:
 
 def choose_launcher(plan: Plan) -> Launcher:
     """Have Hydra check its own settings. Launchers of the user's own are in conf/hydra/launcher/."""
-    folders = [os.path.abspath(folder) for folder in plan.groups.folders if (folder / "hydra").is_dir()]
-    config = {"searchpath": [f"file://{folder}" for folder in folders]} | plan.hydra_config
-    ConfigStore.instance().store(CONFIG_NAME, hydra_config(config))
-    try:
-        with hydra.initialize(config_path=None, version_base="1.3"):
-            composed = hydra.compose(CONFIG_NAME, plan.hydra_overrides, return_hydra_config=True).hydra
-    except (HydraException, OmegaConfBaseException) as error:
-        for name, extra in _EXTRAS.items():
-            if f"'hydra/launcher/{name}'" in str(error):
-                raise InputError(f"the launcher {name} needs an extra: pip install 'lnsflow[{extra}]'") from None
-        cause = str(error).split("Config search path")[0].strip() or str(error.__cause__)
-        raise InputError(" ".join(cause.split())) from None
+    config, overrides = hydra_request(plan.hydra, plan.groups.folders)
+    composed = compose_hydra(config, overrides)
     if not composed.sweeper._target_.endswith(".BasicSweeper"):
         raise InputError("hydra/sweeper: a sweep runs every combination; `lnsflow tune` searches with Optuna")
-    if OmegaConf.to_container(composed.sweep)["subdir"] != "${hydra.job.num}":  # type: ignore[index, call-overload]
-        raise InputError("hydra.sweep.subdir cannot be set: a job's folder is named by its swept values")
-    return Launcher(composed.launcher._target_.rpartition(".")[2], composed.launcher, config, plan.hydra_overrides)
+    return Launcher(composed.launcher._target_.rpartition(".")[2], composed.launcher, config, overrides)

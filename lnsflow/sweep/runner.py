@@ -9,15 +9,14 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import replace
 from pathlib import Path
 from typing import Protocol
 
-from lnsflow.config.compose import compose_config
+from lnsflow.config.node import OVERRIDE
 from lnsflow.config.overrides import Override
 from lnsflow.errors import InputError
 from lnsflow.spawn import spawn
-from lnsflow.sweep.jobs import Job, compose_jobs, place_jobs
+from lnsflow.sweep.jobs import Job, compose_jobs, first_composition, place_jobs
 from lnsflow.sweep.launcher import Launcher
 from lnsflow.sweep.outcome import OUTCOME, Outcome
 from lnsflow.sweep.plan import Plan
@@ -43,14 +42,14 @@ class Watcher(Protocol):
     def warned(self, message: str) -> None: ...
 
 
-def prepare(plan: Plan, launcher: Launcher) -> list[Job]:
+def prepare(plan: Plan, launcher: Launcher, warn: Callable[[str], None] = lambda message: None) -> list[Job]:
     """The plan's jobs, validated, with `workers=ALL` read as one job's share."""
-    if "config" in plan.axes and "workers" not in plan.axes:
-        return compose_jobs(plan)  # a repeated run keeps its own
-    plan = replace(plan, axes=dict(plan.axes))
-    workers = plan.values("workers") or ["ALL"]
-    plan.put("workers", [launcher.default_workers() if str(each).upper() == "ALL" else each for each in workers])
-    return compose_jobs(plan)
+    asked = plan.values("workers")
+    if asked or not plan.values("config"):  # a repeated run keeps its own
+        plan = plan.without(lambda key: key == "workers")
+        workers = [launcher.default_workers() if str(each).upper() == "ALL" else each for each in asked or ["ALL"]]
+        plan.put("workers", workers, place=OVERRIDE if asked else "")
+    return compose_jobs(plan, warn)
 
 
 def output_folder(plan: Plan, default: Path) -> Path:
@@ -58,8 +57,7 @@ def output_folder(plan: Plan, default: Path) -> Path:
     output = plan.take("output")
     if output is None:
         return default.absolute()
-    overrides, _ = next(plan.combinations())
-    return Path(compose_config([*overrides, Override("output", output)])["output"])
+    return Path(first_composition(plan, Override("output", output)).config["output"])
 
 
 class Runner:

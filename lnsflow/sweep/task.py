@@ -22,10 +22,6 @@ STOP = "stop"
 JOB_MODULE = "lnsflow.cli.job"
 
 
-def hydra_config(settings: dict[str, Any]) -> dict[str, Any]:
-    return {"ticket": 0, "hydra": settings}
-
-
 def run_ticket(launch: Path, config: Any) -> None:
     """Each job gets a process of its own: a clock that starts as a single run's does, and a crash that ends it only."""
     ticket = launch / f"{config.ticket}.json"
@@ -34,7 +30,7 @@ def run_ticket(launch: Path, config: Any) -> None:
     content = json.loads(ticket.read_bytes())
     folder = Path(content["config"]["output"])
     ticket.with_suffix(".started").touch()
-    folder.mkdir(exist_ok=True)
+    folder.mkdir(parents=True, exist_ok=True)
     with (folder / LOG).open("ab") as log:
         streams = {"stdin": subprocess.DEVNULL, "stdout": log, "stderr": log}
         process = spawn(JOB_MODULE, str(ticket), cwd=content["cwd"], process_group=None, **streams)
@@ -71,8 +67,8 @@ def main(launch: Path) -> None:
     threading.Thread(target=_end_with_caller, daemon=True).start()
     request = json.loads((launch / "launch.json").read_bytes())
     sweep = {"dir": str(launch).replace("${", "\\${"), "subdir": "."}
-    ConfigStore.instance().store(CONFIG_NAME, hydra_config(request["config"] | {"sweep": sweep}))
-    quiet = ["hydra.output_subdir=null", "hydra/job_logging=none", "hydra.job.chdir=false", "hydra.job.name=lnsflow"]
+    ConfigStore.instance().store(CONFIG_NAME, {"ticket": 0, "hydra": request["config"] | {"sweep": sweep}})
+    quiet = ["hydra.output_subdir=null", "hydra/job_logging=none", "hydra.job.chdir=false"]
     sys.argv[1:] = ["--multirun", *quiet, *request["overrides"], f"ticket=range({request['tickets']})"]
     hydra.main(None, CONFIG_NAME, "1.3")(lambda config: task.run_ticket(launch, config))()
 

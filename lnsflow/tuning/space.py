@@ -9,6 +9,7 @@ import optuna
 from optuna.distributions import BaseDistribution, CategoricalDistribution, FloatDistribution, IntDistribution
 
 from lnsflow.config.node import Node, suggest
+from lnsflow.config.overrides import STAGE_GROUPS
 from lnsflow.errors import InputError
 
 Values = dict[str, Any]
@@ -64,14 +65,18 @@ class Space:
         return optuna.trial.create_trial(params=params, distributions=self.distributions, value=score)
 
 
+def sets_strategy(key: str) -> bool:
+    return key.partition(".")[0] in ("strategy", *STAGE_GROUPS)
+
+
 def read_space(node: Any, place: str) -> Space:
     if not isinstance(node, Node) or not node:
         raise InputError(f"{place}: `space` must give, for each key of the strategy to tune, {_FORMS}")
     distributions = {}
     for key, entry in node.items():
         try:
-            if not key.startswith("strategy."):
-                raise ValueError("only keys under `strategy.` can go into a strategy file")
+            if key == "strategy" or not sets_strategy(key):
+                raise ValueError("only keys under `strategy.`, and the stage groups, can go into a strategy file")
             distributions[key] = _distribution(entry)
         except ValueError as error:
             raise InputError(f"{node.places[key]}: {key}: {error}") from None

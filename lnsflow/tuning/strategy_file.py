@@ -4,8 +4,7 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-from lnsflow.config.compose import compose_config
-from lnsflow.config.node import to_node
+from lnsflow.sweep.jobs import first_composition
 from lnsflow.sweep.plan import Plan
 from lnsflow.tracking.files import yaml_text
 
@@ -13,8 +12,8 @@ SETS = {"training": "tuned on", "held_out": "held out"}
 
 
 def strategy_text(plan: Plan, summary: Mapping[str, Any]) -> str:
-    overrides, _ = next(plan.combinations())
-    config = compose_config(overrides)
+    composition = first_composition(plan)
+    config = composition.config
     base = config["strategy"].pop("name")
     settings = f"time_limit={config['time_limit']} workers={config['workers']} solver={config['solver'].get('use')}"
     lines = [f"Tuned from {json.dumps(base)} with {settings}:"]
@@ -24,20 +23,8 @@ def strategy_text(plan: Plan, summary: Mapping[str, Any]) -> str:
         for key, words in SETS.items()
         if (scores := summary.get(key))
     ]
-    strategy = _with_interpolations(config["strategy"], _as_written(plan, base))
+    strategy = _with_interpolations(config["strategy"], composition.written)
     return "".join(f"# {line}\n" for line in lines) + yaml_text(strategy)
-
-
-def _as_written(plan: Plan, base: str) -> Any:
-    choice = next(iter(plan.values("strategy")), base)
-    if not isinstance(choice, str) or "config" in plan.axes:
-        return None
-    config = to_node({"strategy": plan.groups.load("strategy", choice)})
-    for key, (override, *_) in plan.axes.items():
-        if key.startswith("strategy."):
-            override.apply(config)
-            plan.groups.expand_presets(config["strategy"])
-    return config["strategy"]
 
 
 def _with_interpolations(resolved: Any, written: Any) -> Any:

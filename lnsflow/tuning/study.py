@@ -13,7 +13,7 @@ from lnsflow.sweep.runner import Runner, describe_outcomes, prepare
 from lnsflow.tracking import files
 from lnsflow.tracking.group import Group, is_group
 from lnsflow.tuning.scoring import Scores
-from lnsflow.tuning.space import Values
+from lnsflow.tuning.space import Values, sets_strategy
 from lnsflow.tuning.strategy_file import SETS, strategy_text
 from lnsflow.tuning.task import Task
 
@@ -93,8 +93,8 @@ class Study:
         """The tuned side runs from the file that the user gets."""
         models = self.task.held_out
         default = self._evaluate("held-out-default", {}, self.task.plan_for(models, {}))
-        plan = self.task.plan_for(models, {"strategy": str(self.task.folder / STRATEGY)})
-        plan.axes = {key: axis for key, axis in plan.axes.items() if not key.startswith("strategy.")}
+        plan = self.task.plan_for(models, {}).without(sets_strategy)
+        plan.put("strategy", [str(self.task.folder / STRATEGY)])
         tuned = self._evaluate("held-out-tuned", {}, plan)
         self._record(default)
         return self._comparison(models, default, tuned)

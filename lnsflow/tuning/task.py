@@ -3,7 +3,7 @@
 import os
 import random
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +12,7 @@ from lnsflow.errors import InputError
 from lnsflow.sweep.axes import model_files, sweep_paths
 from lnsflow.sweep.plan import Plan, read_plan
 from lnsflow.sweep.runner import output_folder
-from lnsflow.tuning.space import Space, Values, read_space
+from lnsflow.tuning.space import Space, Values, read_space, sets_strategy
 
 TRIALS = 30
 HELD_OUT = 1 / 3
@@ -30,7 +30,7 @@ class Task:
     folder: Path
 
     def plan_for(self, models: Sequence[str], values: Values) -> Plan:
-        plan = replace(self.plan, axes=dict(self.plan.axes))
+        plan = self.plan.without(lambda key: key in values)
         plan.put("model", models)
         for key, value in values.items():
             plan.put(key, [value])
@@ -50,9 +50,9 @@ def read_task(path: Path, arguments: Sequence[str]) -> Task:
         raise InputError(f"trials: must be a whole number, at least 1, not {trials!r}")
     if plan.take("overwrite", False):
         raise InputError("overwrite: a tuning always resumes; give it another `output` to begin again")
-    for key, axis in plan.axes.items():
-        if key.split(".")[0] == "strategy" and len(axis) > 1:
-            raise InputError(f"{key}: a tuning starts from one strategy; put the choices in `space`")
+    for axis in plan.axes:
+        if sets_strategy(axis.key) and len(axis.overrides) > 1:
+            raise InputError(f"{axis.key}: a tuning starts from one strategy; put the choices in `space`")
     training, held_out = split_models(plan.values("model"), paths["held_out"])
     best_known = Path(str(paths["best_known"])).expanduser() if paths["best_known"] else None
     folder = output_folder(plan, Path("multirun", f"tune-{path.stem}"))

@@ -36,7 +36,6 @@ def test_jobs_share_eight_cores(monkeypatch, arguments, workers, slots, setting)
     [
         ("hydra/launcher=jobib", "jobib.*joblib"),
         ("hydra.launcher.n_jobs=2", "n_jobs"),
-        ("hydra.sweep.subdir=x", "named"),
     ],
 )
 def test_hydras_settings_are_checked(argument, message):

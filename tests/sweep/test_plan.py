@@ -3,6 +3,7 @@ import pytest
 from lnsflow.config.groups import CONF
 from lnsflow.errors import InputError
 from lnsflow.sweep.jobs import compose_jobs
+from lnsflow.sweep.launcher import choose_launcher
 from lnsflow.sweep.plan import read_plan
 from tests.sweep.folders import MODEL, write
 
@@ -95,7 +96,8 @@ def test_the_command_line_wins_over_an_experiment():
     )
     plan = read_plan(["experiment=saved", "workers=1", "time_limit=7"])
     assert (plan.name, plan.take("output")) == ("saved", "results")
-    assert (plan.hydra_overrides, plan.hydra_config) == (["hydra/launcher=joblib"], {"launcher": {"n_jobs": 2}})
+    launcher = choose_launcher(plan)
+    assert (launcher.kind, launcher.settings.n_jobs) == ("JoblibLauncher", 2)
     jobs = compose_jobs(plan)
     assert [job.name for job in jobs] == [f"{model},seed={seed}" for model in "ab" for seed in range(3)]
     config = jobs[0].config
