@@ -32,6 +32,21 @@ MODELS = [
         LP, "Bounds", " i: on = 1 -> desk <= 2\n -1 <= desk - glue + 3 <= 5\nBounds\n on free", "End", "Bin\n on\nEnd"
     ),
     "\\ LP format - for model browsing\n" + edited(LP, "End", "Semis\n glue\nSOS\n s: S1 :: desk:1 lamp:2\nEnd"),
+    "\\* shop *\\\n" + edited(LP, " gain", "gain", "lamp", "7", "glue", "at_8:30"),
+    edited(
+        LP,
+        "Bounds",
+        " e: on = 1 <-> desk = 2\n s: desk + 2 lamp = S1\nBounds",
+        "End",
+        "Bin\n on\nPartial Integers\n glue > 2\nPWLObj\n desk: (0, 0) (1, 2) (1, 3) (2, 0)\nPwl\n p: y = desk 0 (1, 1) 2\n"
+        "General Constraints\n g: y = MAX ( desk , glue , 2 )\n z = PWL ( y ) : (0, 0) (1, 2)\nEnd",
+    ),
+    edited(
+        MPS,
+        "ENDATA",
+        " PI BND glue 2\nPWLOBJ\n desk 0 0\n desk 1 2\nPWLNAM\n p glue desk 0 2\nPWLCON\n p 1 1\n"
+        "GENCONS\n MAX g\n  glue\n  desk\n  2\n PWL h\n  desk glue\n  0 0\n  1 2\nENDATA",
+    ),
 ]
 FRAGMENTS = [
     *sorted({word for text in (*MODELS, *STARTS.values()) for word in text.encode().split() if b"_" not in word}),

@@ -28,7 +28,7 @@ PIECE = rb"""\n
     | [^-+*^<>=:\[\]\n] (?: [^-+*^<>=:\[\]()\n]++ | \[[^\[\]\n]*+\] | \([^()\n]*+\) | [()\[\]] )*+
     | <-> | -> | [<>=]= | =[<>] | ."""
 WHOLE_WORDS = {
-    Writer.GUROBI: rb"^[^-+*^<>=:\n][^:\n]*+:$ | ^(?!.*[<>]=|\[$)[^-+*^<>=:\]\n][^:\n]*+(?=:|$) |",
+    Writer.GUROBI: rb"^[^-+*^<>=:\n][^:\n]*+:$ | ^\d++: | ^(?!.*[<>]=|\[$)[^-+*^<>=:\]\n][^:\n]*+(?=:|$) |",
     Writer.PULP: rb"^(?![Ss]\d::$|.*<=.*[^:\n]$|[<=*:^]+$)[^-+\[\]>\n]++$ |",
 }
 """These writers put spaces around their operators, and write names such as `2nd`, `a=b` and `at_8:30` as they are."""

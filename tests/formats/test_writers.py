@@ -59,7 +59,8 @@ def test_pulp_writes_any_name(read, warnings, old, name):
 
 @pytest.mark.parametrize("name", ["a->b", "k=1", "[a]", "a^2", "7", "a\\b"])
 def test_gurobi_writes_any_name(read, name):
-    assert_same(read(edited(GUROBI, "lamp", name)), shop(names=["desk", name, "glue"]))
+    found = describe(read(edited(GUROBI, "End", "SOS\n s0:  S1 :: lamp:1 glue:2\nEnd", "lamp", name)))
+    assert found == describe(shop(names=["desk", name, "glue"])) | {"sets": [(1, [name, "glue"])]}
 
 
 def test_a_name_that_could_be_a_term_or_a_constant_is_pointed_out(read, warnings):
