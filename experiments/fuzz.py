@@ -38,7 +38,8 @@ MODELS = [
         "Bounds",
         " e: on = 1 <-> desk = 2\n s: desk + 2 lamp = S1\nBounds",
         "End",
-        "Bin\n on\nPartial Integers\n glue > 2\nPWLObj\n desk: (0, 0) (1, 2) (1, 3) (2, 0)\nPwl\n p: y = desk 0 (1, 1) 2\n"
+        "Bin\n on\nPartial Integers\n glue > 2\nPWLObj\n desk: (0, 0) (1, 2) (1, 3) (2, 0)\n"
+        "Pwl\n p: y = desk 0 (1, 1) 2\n"
         "General Constraints\n g: y = MAX ( desk , glue , 2 )\n z = PWL ( y ) : (0, 0) (1, 2)\nEnd",
     ),
     edited(

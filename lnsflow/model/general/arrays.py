@@ -10,9 +10,6 @@ from lnsflow.model.extension import with_block, with_columns
 from lnsflow.model.model import Floats, Indicators, Indices, Model
 from lnsflow.model.restriction import Column
 
-ROUNDING = 1e-14
-"""The error of a sum in floating point, relative to the size of its terms."""
-
 Terms = tuple[Indices, Indices, ArrayLike]
 """Rows, counted from the first new one, with their columns and coefficients."""
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lnsflow.model.general.arrays import ROUNDING, add_columns, add_rows, choice, least_in_group
+from lnsflow.model.general.arrays import add_columns, add_rows, choice, least_in_group
 from lnsflow.model.model import Floats, GeneralConstraints, Indices, Mask, Model
-from lnsflow.model.violation import FEASIBILITY
+from lnsflow.model.violation import FEASIBILITY, ROUNDING
 
 Point = tuple[float, float]
 

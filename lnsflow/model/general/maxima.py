@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lnsflow.model.general.arrays import ROUNDING, add_columns, add_rows, choice, group_maxima, least_in_group
+from lnsflow.model.general.arrays import add_columns, add_rows, choice, group_maxima, least_in_group
 from lnsflow.model.model import Floats, GeneralConstraints, Indices, Model
+from lnsflow.model.violation import ROUNDING
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,8 +6,9 @@ from typing import Self
 
 import numpy as np
 
-from lnsflow.model.general.arrays import ROUNDING, add_columns, add_rows, owners_of
+from lnsflow.model.general.arrays import add_columns, add_rows, owners_of
 from lnsflow.model.model import Floats, GeneralConstraints, Indices, Mask, Model
+from lnsflow.model.violation import ROUNDING
 
 MARGIN = 1e-3
 """By how much a row must be broken to count as false, if its activity need not be whole. CPLEX asks for the same."""
@@ -47,7 +48,7 @@ class Negations(GeneralConstraints):
         )
 
     def _sums(self, terms: Floats) -> Floats:
-        return np.bincount(self.owners, terms, self.switches.size)
+        return np.bincount(self.owners, terms, self.switches.size).astype(float)
 
     def _two_sided(self) -> Mask:
         return np.isfinite(self.below) & np.isfinite(self.above)
