@@ -1,6 +1,7 @@
 """One whole run: read the model, search, write the run folder and track it."""
 
 import time
+import traceback
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
@@ -13,6 +14,7 @@ from lnsflow.config.registry import Registry
 from lnsflow.errors import InputError
 from lnsflow.formats.models import read_model
 from lnsflow.model.model import Floats, Model
+from lnsflow.search.endings import INTERRUPTED, PROOFS, TIME_LIMIT, Ending
 from lnsflow.search.engine import search
 from lnsflow.search.events import Improvement, Listener
 from lnsflow.search.result import Result
@@ -72,7 +74,7 @@ def run(
     node, registry = to_node(config), Registry(config["plugin"])
     options = build_options(node, registry)
     strategy = build_strategy(node, registry, with_start=start is not None or options.start is not None)
-    for problem in registry.problems:
+    for problem in (*registry.problems, *strategy.warnings):
         warn(problem)
     result = failure = folder = tracker = None
     try:
@@ -84,7 +86,7 @@ def run(
                 start = read_start(options.start, model, warn)
     except KeyboardInterrupt:
         warn("the run ended while its input was still being read")
-        result = Result("unknown", seconds=time.monotonic() - began, interrupted=True)
+        result = INTERRUPTED.of(Result("unknown", seconds=time.monotonic() - began, interrupted=True))
     if model is None:
         model = Model.build([], name=Path(str(options.model)).name)
 
@@ -103,17 +105,23 @@ def run(
             watcher.opened(model, folder.path if folder else None)
         workers = int(options.workers)
         settings = Settings(options.time_limit, workers, options.seed, options.deterministic, began, options.executor)
+        settings = replace(settings, debug=options.debug)
         last = _LastImprovement()
         hearers = [each for each in (last, folder, tracker, *listeners) if each is not None]
         try:
-            with interruptible():
+            with nullcontext() if options.debug else interruptible():  # a debugger may stay past the time limit
                 result = search(model, strategy, settings, start=start, listeners=hearers, should_stop=should_stop)
         except KeyboardInterrupt:
-            result = result or replace(last.result(model, time.monotonic() - began), interrupted=True)
+            result = result or INTERRUPTED.of(replace(last.result(model, time.monotonic() - began), interrupted=True))
         except Exception as error:
             result, failure = replace(last.result(model, time.monotonic() - began), error=str(error)), error
+            summary = f"{type(error).__name__}: {error}"
+            result = Ending("error", summary).of(result)
+            for hearer in hearers:
+                hearer.failed(summary, traceback.format_exc())
     if result.interrupted and not should_stop() and result.seconds >= options.time_limit:
         result = replace(result, interrupted=False)  # only the time limit, enforced on a stage that hung
+        result = PROOFS.get(result.status, TIME_LIMIT).of(result)
 
     if folder is not None:
         folder.finish(result)

@@ -10,10 +10,11 @@ from lnsflow.config.groups import Groups
 from lnsflow.config.kinds import KINDS
 from lnsflow.config.node import Node, Where, suggest, to_node
 from lnsflow.config.registry import Registry
+from lnsflow.config.vetting import vet
 from lnsflow.formats.solutions import STYLES
 from lnsflow.parameters import param
 from lnsflow.search.executor import Executor
-from lnsflow.search.strategy import Strategy
+from lnsflow.search.strategy import Phase, Strategy
 from lnsflow.solvers.protocol import Solver
 
 _NOT_STAGES = ("name", "vars", "groups")
@@ -70,11 +71,18 @@ def build_strategy(config: Mapping[str, Any], registry: Registry, *, with_start:
     stages.update({key: value for key, value in node["strategy"].items() if key not in _NOT_STAGES})
     stages.places = node["strategy"].places
     strategy = builder.build(Strategy, stages, where)
-    if with_start and "repair_start" not in strategy.phases:
-        repair = to_node({"phases": {"repair_start": Groups(registry).load("phase", "repair_start")}})
-        strategy.phases = builder.build(Strategy, repair, where).phases | strategy.phases
-    for phase in strategy.phases.values():
+    vet(strategy, stages, where)
+
+    def with_solvers(phase: Phase) -> Phase:
         for move in phase.moves.values():
             if move.solver is None and not phase.solvers:
                 move.solver = builder.stage(KINDS["solver"], Node(), Where("solver"))
+        return phase
+
+    def preset(name: str) -> Phase:
+        return with_solvers(builder.build(Phase, Groups(registry).load("phase", name), Where(f"phase.{name}")))
+
+    first = {"repair_start": preset("repair_start")} if with_start and "repair_start" not in strategy.phases else {}
+    strategy.phases = first | {name: with_solvers(phase) for name, phase in strategy.phases.items()}
+    strategy.preset = preset
     return strategy

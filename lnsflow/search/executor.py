@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import itertools
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 from lnsflow.hooks import hookimpl
@@ -63,20 +64,20 @@ class Local:
 
 @dataclass
 class Inline:
-    """The search's own process, one sub-MIP at a time, for debuggers and profilers. Nothing can pause or interrupt a
-    solver here, so it suits no strategy with a `slice` or a tree.
+    """The search's own process, one sub-MIP at a time, for profilers. Nothing can pause or interrupt a solver here, so
+    it suits no strategy with a `slice` or a tree; `debug=true` suits all.
     """
 
     def __call__(self, model: Model, workers: int) -> Workers:
-        return _InlineWorkers(model)
+        return _InlineWorkers(model, itertools.count())
 
 
 class _InlineWorkers:
     capacity = 1
     takes_resumable = True
 
-    def __init__(self, model: Model) -> None:
-        self._model, self._tickets = model, itertools.count()
+    def __init__(self, model: Model, tickets: Iterator[int]) -> None:
+        self._model, self._tickets = model, tickets
         self._messages: list[tuple[int, Message]] = []
 
     def submit(self, task: Task) -> int:
@@ -93,6 +94,25 @@ class _InlineWorkers:
         """Each task has ended by the time that `submit` returns."""
 
     pause = resume = cancel = share = close = _nothing_runs
+
+
+class Debugging:
+    """What `debug=true` uses: `Inline`, but for a host's solver. That must stand still at each stop, in a process."""
+
+    def __call__(self, model: Model, workers: int) -> Workers:
+        return _DebugWorkers(model)
+
+
+class _DebugWorkers(Processes):
+    def __init__(self, model: Model) -> None:
+        super().__init__(model, 1)
+        self._inline = _InlineWorkers(model, self._tickets)
+
+    def submit(self, task: Task) -> int:
+        return super().submit(replace(task, debug=False)) if task.resumable else self._inline.submit(task)
+
+    def poll(self, timeout: float) -> list[tuple[int, Message]]:
+        return self._inline.poll(timeout) or super().poll(timeout)
 
 
 @hookimpl

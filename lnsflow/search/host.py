@@ -36,7 +36,7 @@ class Driver(Protocol):
 
 
 class Host(Protocol):
-    """Runs a phase, in the search's process."""
+    """Runs a phase, in the search's process. Its attribute `brings` may list needs that it meets itself."""
 
     def __call__(self, driver: Driver) -> None: ...
 

@@ -6,23 +6,27 @@ import math
 import time
 from collections import Counter
 from collections.abc import Callable, Collection
-from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 from numpy.random import Generator
 
 from lnsflow.errors import StageError, blame
 from lnsflow.model.solution import tolerance
+from lnsflow.search.arms import arms_of, solver_name
 from lnsflow.search.dispatch import Dispatcher, Flight
+from lnsflow.search.endings import Ending, by_rule
 from lnsflow.search.events import MoveRecord
 from lnsflow.search.launch import Launcher
 from lnsflow.search.ledger import Ledger
-from lnsflow.search.planning import make_plan
-from lnsflow.search.strategy import Phase
+from lnsflow.search.planning import Lack, make_plan
+from lnsflow.search.strategy import Move, Phase
+from lnsflow.search.supply import Supplies, brought_by
 from lnsflow.solvers.protocol import Outcome, Solver
+from lnsflow.stages.needs import Need, declaration_of, missing_lp
 from lnsflow.stages.neighborhoods.whole import Whole
 from lnsflow.stages.plan import Arm, Attempt, Plan
-from lnsflow.stages.protocols import Stop, tell
+from lnsflow.stages.protocols import tell
 from lnsflow.stages.state import State
 
 _FAILURES_IN_A_ROW = 3
@@ -31,21 +35,39 @@ _REPEATS_IN_A_ROW = 1000
 
 
 class PhaseRun:
-    """One phase while it runs: the `Driver` that its host is given."""
+    """One phase while it runs: the `Driver` that its host is given.
+
+    With `deliver`, it is a supplier instead: it starts a move only when asked, and passes the attempt on.
+    """
 
     def __init__(
-        self, name: str, phase: Phase, ledger: Ledger, launcher: Launcher, rng: Generator, ended: Callable[[], bool]
+        self,
+        name: str,
+        phase: Phase,
+        ledger: Ledger,
+        launcher: Launcher,
+        rng: Generator,
+        ended: Callable[[], bool],
+        supplies: Supplies | None = None,
+        deliver: Callable[[Attempt], None] | None = None,
     ) -> None:
         self._name, self._phase, self._ledger, self._launcher = name, phase, ledger, launcher
         self._dispatcher: Dispatcher = launcher.dispatcher
         self._rng, self._search_ended = rng, ended
-        self._arms = _arms_of(phase, ledger.settings.deterministic)
+        self._arms = arms_of(phase, ledger.settings.deterministic)
         self._hosted: dict[str, Arm] = {}
         self._started: Counter[str] = Counter()
         self._failures: Counter[Arm] = Counter()
         self._failed_at: dict[Arm, float] = {}
         self._repeats = 0
         self._active = False
+        self._supplies, self._deliver = supplies, deliver
+        self._brought = brought_by(phase) | phase.hosted
+        self._optional = {name: _optional_needs(move, phase) for name, move in phase.moves.items()}
+        self._asked: set[str] = set()
+        self._causes: dict[str, str] = {}
+        self._stopped: Ending | None = None
+        self._error: str | None = None
 
     @property
     def state(self) -> State:
@@ -68,14 +90,51 @@ class PhaseRun:
     def over(self) -> bool:
         if self._search_ended() or self._repeats >= _REPEATS_IN_A_ROW:
             return True
-        return self._launcher.may_stop and holds(self._phase.stop, self.state)
+        if not self._launcher.may_stop:
+            return False
+        self._stopped = by_rule(self._phase.stop, self.state, self._name)
+        return self._stopped is not None
+
+    @property
+    def ending(self) -> Ending:
+        """Why the phase ended, if the search as a whole did not."""
+        if self._stopped or self._error:
+            return self._stopped or Ending("error", str(self._error))
+        if self._repeats >= _REPEATS_IN_A_ROW:
+            return Ending(
+                "no_move_applies", f"the phase {self._name!r} has searched out every sub-MIP that it can make"
+            )
+        causes = "".join(f"; {move}: {cause}" for move, cause in self._causes.items())
+        return Ending("no_move_applies", f"the phase {self._name!r} has no move left that applies{causes}")
+
+    def why_idle(self, move: str) -> str:
+        """The cause, for a move that never ran."""
+        if move in self._causes:
+            return self._causes[move]
+        if self._phase.moves[move].times == 0:
+            return "it is turned off by `times: 0`"
+        if all(arm.move != move for arm in self._arms):
+            return "its solver cannot run deterministically"
+        if self._started[move]:
+            return "the run ended during its first call"
+        if self._phase.moves[move].slice and self._launcher.is_under_way_or_done(move):
+            return "it had finished in an earlier phase"
+        return f"its turn had not come when {self._stopped.detail if self._stopped else 'the phase ended'}"
+
+    def serve(self, size: float | None) -> bool:
+        if not self._phase.parallel and any(arm.running for arm in self._arms):
+            return False
+        for arm in self._arms:
+            arm.default_size = size or arm.default_size
+        return self._start_one(None) is not None
 
     def run_moves(self, count: int | None = None, only: Collection[str] | None = None) -> int:
         dispatcher, started = self._dispatcher, 0
         while not self.over():
             capacity = self._launcher.capacity if self._phase.parallel else 1
-            if started != count and len(dispatcher.running) < capacity and self._start_one(only):
-                started += 1
+            free = started != count and len(dispatcher.running) < capacity
+            if free and (what := self._start_one(only)):
+                started += what == "move"
             elif dispatcher.running:
                 dispatcher.wait()
             else:
@@ -86,7 +145,7 @@ class PhaseRun:
         dispatcher = self._dispatcher
         while dispatcher.running and not self.over():
             dispatcher.wait()
-        arm = self._hosted.setdefault(name, Arm(name, _name_of(solver), solver, resumable=True))
+        arm = self._hosted.setdefault(name, Arm(name, solver_name(solver), solver, resumable=True))
         flight = self._launcher.paused_flight(name)
         if self.over() or (flight is None and arm.calls):
             return False
@@ -99,7 +158,8 @@ class PhaseRun:
             dispatcher.wait()
         return not flight.done and not self.over()
 
-    def _start_one(self, only: Collection[str] | None) -> bool:
+    def _start_one(self, only: Collection[str] | None) -> Literal["move", "supply"] | None:
+        lacks = []
         candidates = [arm for arm in self._arms if (only is None or arm.move in only) and self._may_start(arm)]
         spent = self.state.elapsed - self.state.phase_began
         while candidates:
@@ -109,12 +169,39 @@ class PhaseRun:
                 if arm not in due:
                     raise ValueError("it chose something that it was not offered")
             try:
-                if self._start(arm):
-                    return True
+                if self._supply(self._optional_lack(arm.move), self._brought):
+                    return "supply"
+                if (lack := self._start(arm)) is None:
+                    return "move"
+                self._causes[arm.move] = lack.cause
+                if self._supply(lack, self._brought):
+                    return "supply"
+                lacks.append(lack)
             except StageError as error:
+                if self._ledger.settings.debug:
+                    raise
                 self._retire(arm.move, None, str(error))
+                self._report(str(error), error.trace)
             candidates = [other for other in candidates if other.move != arm.move]
-        return False
+        stuck = not self._dispatcher.running
+        return "supply" if stuck and any(self._supply(lack, self._phase.hosted) for lack in lacks) else None
+
+    def _supply(self, lack: Lack | None, but_for: Collection[Need]) -> bool:
+        if lack is None or self._supplies is None or lack.need in but_for:
+            return False
+        return self._supplies.start(lack)
+
+    def _optional_lack(self, move: str) -> Lack | None:
+        """What the move would make use of, and can do without."""
+        wanted, state = self._optional[move], self.state
+        need = missing_lp(wanted, state) or (
+            Need.SOLUTIONS if Need.SOLUTIONS in wanted and len(state.pool) == 1 else None
+        )
+        if need is None or move in self._asked:  # it takes turns with the supply, which may never come
+            self._asked.discard(move)
+            return None
+        self._asked.add(move)
+        return Lack.of(need)
 
     def _may_start(self, arm: Arm) -> bool:
         if arm.resumable and not self._dispatcher.workers.takes_resumable:
@@ -126,24 +213,32 @@ class PhaseRun:
         times = self._phase.moves[arm.move].times
         return times is None or self._started[arm.move] < times
 
-    def _start(self, arm: Arm) -> bool:
+    def _start(self, arm: Arm) -> Lack | None:
+        """Start a sub-MIP, or say why not."""
         move, launcher, began = self._phase.moves[arm.move], self._launcher, time.monotonic()
+        supplies = self._supplies
         turn = move.slice and move.slice * self._phase.stretch(self.state.model)
         flight = launcher.paused_flight(arm.move) if arm.resumable else None
         if flight is None:
             plan = make_plan(arm, move, self._phase, self.state, self._rng)
-            if plan is None:
-                return False
-            self._started[arm.move] += not (arm.resumable and self._ledger.settings.deterministic)
+            if isinstance(plan, Lack):
+                return plan
+            self._started[arm.move] += not (arm.resumable and launcher.restarts_slices)
             flight = launcher.flight_for(plan, self._land, self._rng, began, turn)
             if (known := launcher.known_outcome(flight)) is not None:
-                self._repeats += 1
                 self._tell_stages(Attempt(plan, known, seconds=launcher.charge(flight, known)))
                 self._dispatcher.wait(0.0)
-                return True
+                self._causes[arm.move] = cause = "each of its sub-MIPs was already searched out"
+                if Need.SOLUTIONS in move.needs - self._brought and supplies and supplies.offers(Need.SOLUTIONS):
+                    return Lack(cause, Need.SOLUTIONS)
+                self._repeats += 1
+                return None
         self._repeats = 0
+        self._causes.pop(arm.move, None)
+        if supplies is not None:
+            supplies.used(move.needs - self._brought)
         launcher.start(flight, arm, self._land, turn)
-        return True
+        return None
 
     def _land(self, flight: Flight, outcome: Outcome) -> None:
         state, plan, solution = self.state, flight.plan, flight.solution
@@ -164,7 +259,8 @@ class PhaseRun:
         solution, current, plan = flight.solution, self.state.current, flight.plan
         if solution is None or current is None or solution.objective > plan.cutoff + 0.1 * tolerance(plan.cutoff):
             return False
-        return solution.objective <= current.objective or (current in plan.references and not flight.task.resumable)
+        leads = self._deliver is None and not flight.task.resumable
+        return solution.objective <= current.objective or (leads and current in plan.references)
 
     def _tell_stages(self, attempt: Attempt) -> None:
         state, phase, plan = self.state, self._phase, attempt.plan
@@ -174,6 +270,8 @@ class PhaseRun:
         state.stalled_moves += not attempt.new_best
         for stage in (move.reference, move.neighborhood, move.size, phase.accept, phase.diversify, phase.select):
             tell(stage, attempt, state)
+        if self._deliver is not None:
+            self._deliver(attempt)
 
     def _record_of(self, flight: Flight, outcome: Outcome) -> MoveRecord:
         state, plan, total = self.state, flight.plan, time.monotonic() - flight.began
@@ -197,6 +295,8 @@ class PhaseRun:
         if (error := outcome.error) is None:
             self._failures[arm] = 0
             return
+        if outcome.trace is not None:
+            self._report(error, outcome.trace)
         # Calls that were under way together count once, or a lost machine would turn off sound arms.
         self._failures[arm] += began > self._failed_at.get(arm, -math.inf)
         self._failed_at[arm] = time.monotonic()
@@ -209,31 +309,16 @@ class PhaseRun:
         """Turn off one arm, or with None all of a move's."""
         self._arms = [other for other in self._arms if other is not arm and (arm is not None or other.move != move)]
         self._ledger.warn(f"{reason}; {'its move is' if arm is None else 'that solver is'} turned off")
-        if not self._arms:
-            self._ledger.error = reason
+        self._causes[move] = reason
+        if not self._arms and self._deliver is None:
+            self._ledger.error = self._error = reason
+
+    def _report(self, summary: str, trace: str) -> None:
+        for listener in self._ledger.listeners:
+            listener.failed(summary, trace)
 
 
-def holds(rules: dict[str, Stop], state: State) -> bool:
-    for rule in rules.values():
-        with blame(rule):
-            if rule(state):
-                return True
-    return False
-
-
-def _name_of(solver: Solver) -> str:
-    return getattr(solver, "stage_name", type(solver).__name__.lower())
-
-
-def _arms_of(phase: Phase, deterministic: bool) -> list[Arm]:
-    arms: list[Arm] = []
-    for name, move in phase.moves.items():
-        solvers = phase.solvers if move.solver is None else {_name_of(move.solver): move.solver}
-        if not solvers:
-            raise StageError(f"the move {name!r} has no solver")
-        for solver_name, solver in solvers.items():
-            if not deterministic or getattr(solver, "repeatable", True):
-                shares = (move.share, move.stalled_share, move.proof_share)
-                arm = Arm(name, solver_name, solver, len(arms), move.solver is None, move.repeat, move.weight, *shares)
-                arms.append(replace(arm, resumable=move.slice is not None, late_share=move.late_share))
-    return arms
+def _optional_needs(move: Move, phase: Phase) -> frozenset[Need]:
+    stages = {"selector": phase.select, "acceptance": phase.accept, "diversification": phase.diversify}
+    others = [declaration_of(stage, kind) for kind, stage in stages.items()]
+    return declaration_of(move.neighborhood).uses.union(*(each.needs | each.uses for each in others))

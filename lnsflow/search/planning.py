@@ -1,7 +1,7 @@
 """From a chosen arm to a sub-MIP: reference, size, acceptance, diversification, neighborhood."""
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.random import Generator
@@ -12,23 +12,38 @@ from lnsflow.model.restriction import Restriction, Row
 from lnsflow.model.solution import Solution, tolerance
 from lnsflow.search.strategy import Move, Phase
 from lnsflow.stages.context import Context
+from lnsflow.stages.needs import POINTS, Need, missing_lp, references_needed
 from lnsflow.stages.plan import Arm, Plan
 from lnsflow.stages.state import State
 
 
-def make_plan(arm: Arm, move: Move, phase: Phase, state: State, rng: Generator) -> Plan | None:
-    """None if the move does not apply now."""
+@dataclass(frozen=True)
+class Lack:
+    """Why a move does not apply now. A supply of `need` may mend that, for the move's `size`."""
+
+    cause: str
+    need: Need | None = None
+    size: float | None = None
+
+    @classmethod
+    def of(cls, need: Need, size: float | None = None) -> "Lack":
+        return cls(f"it needs {need.phrase}", need, size)
+
+
+def make_plan(arm: Arm, move: Move, phase: Phase, state: State, rng: Generator) -> Plan | Lack:
     with blame(move.reference):
         chosen = move.reference(state, rng)
-        if chosen is None:
-            return None
-        references = tuple(chosen)
+        references = () if chosen is None else tuple(chosen)
         if not all(isinstance(each, Solution) for each in references):
             raise TypeError("it returned something other than solutions")
-    if not references and getattr(move.neighborhood, "needs_reference", True):
-        return None
+    if chosen is None or len(references) < references_needed(move.neighborhood):
+        return _lack_of_references(move, state)
     with blame(move.size):
         size = _number(move.size(arm, state))
+    if need := missing_lp(move.needs, state):
+        return Lack.of(need, size)
+    if Need.TREE in move.needs - phase.hosted:
+        return Lack.of(Need.TREE)
     with blame(arm.solver):
         limits = arm.solver.limits(state.time_limit)
     if limits.seconds is not None and not arm.resumable:
@@ -44,7 +59,10 @@ def make_plan(arm: Arm, move: Move, phase: Phase, state: State, rng: Generator) 
     with blame(plan.neighborhood):
         restriction = plan.neighborhood(context)
         if restriction is None:
-            return None
+            cause = "its neighborhood did not apply to this model and its solutions"
+            if plan.neighborhood is not move.neighborhood:
+                cause = "the diversification gave it no turn"
+            return Lack(cause, Need.SOLUTIONS if Need.SOLUTIONS in move.needs else None)
         if not isinstance(restriction, Restriction):
             raise TypeError(f"it returned {type(restriction).__name__}, not a Restriction or None")
         restriction.validate(state.model)
@@ -52,6 +70,14 @@ def make_plan(arm: Arm, move: Move, phase: Phase, state: State, rng: Generator) 
     if plan.must_move and plan.references:
         plan.restriction &= exclusion(state.model, restriction, plan.references[0].values, rng)
     return plan
+
+
+def _lack_of_references(move: Move, state: State) -> Lack:
+    if points := move.needs & POINTS:
+        return Lack.of(max(points))
+    if state.best is None:
+        return Lack.of(Need.SOLUTION)
+    return Lack.of(Need.SOLUTIONS) if Need.SOLUTIONS in move.needs else Lack("its reference chose no solution")
 
 
 def _number(value: float) -> float:

@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 from lnsflow.errors import InputError
 from lnsflow.model.model import Model
-from lnsflow.parameters import Checked, param
+from lnsflow.parameters import Checked, memory, param
 from lnsflow.search.host import Host, Loop
 from lnsflow.solvers.protocol import Solver
 from lnsflow.stages.acceptance import Improving
 from lnsflow.stages.diversification.simple import NoDiversification
+from lnsflow.stages.needs import Need, declaration_of
 from lnsflow.stages.neighborhoods.whole import Whole
 from lnsflow.stages.pools import BestDistinct
 from lnsflow.stages.protocols import Acceptance, Diversification, Neighborhood, Pool, Reference, Selector, Size, Stop
-from lnsflow.stages.references import Current
+from lnsflow.stages.references import ByNeeds
 from lnsflow.stages.selection.simple import InTurn
 from lnsflow.stages.sizes.simple import Fixed
 
@@ -24,7 +27,7 @@ from lnsflow.stages.sizes.simple import Fixed
 class Move(Checked):
     """One way to make and solve a sub-MIP."""
 
-    reference: Reference = param(help="The solutions to start from", factory=Current)
+    reference: Reference = param(help="The solutions to start from", factory=ByNeeds)
     neighborhood: Neighborhood = param(help="What may change", factory=Whole)
     size: Size = param(help="How much may change", factory=Fixed)
     solver: Solver | None = param(None, "By default each of the phase's `solvers`, or else the run's `solver`")
@@ -39,6 +42,18 @@ class Move(Checked):
     proof_share: float = param(0.0, "Its share while a proof is in reach and gains are few", at_least=0, at_most=1)
     slice: float | None = param(None, "Pause the solver after these seconds; the next call resumes it", above=0)
     late_share: float = param(0.0, "Its share in a long stall, if the model or the gap is small", at_least=0, at_most=1)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if isinstance(self.reference, ByNeeds):
+            declared = declaration_of(self.neighborhood)
+            self.reference = ByNeeds.choose(declared.needs | declared.uses)
+
+    @cached_property
+    def needs(self) -> frozenset[Need]:
+        """What its stages cannot act without."""
+        others = declaration_of(self.reference, "reference").needs | declaration_of(self.size, "size").needs
+        return declaration_of(self.neighborhood).needs | others
 
 
 @dataclass
@@ -60,6 +75,15 @@ class Phase(Checked):
         at_least=1,
     )
 
+    @property
+    def active_moves(self) -> dict[str, Move]:
+        return {name: move for name, move in self.moves.items() if move.times != 0}
+
+    @property
+    def hosted(self) -> frozenset[Need]:
+        """What the host brings, so that it is never supplied."""
+        return frozenset(map(Need, getattr(self.host, "brings", ())))
+
     def stretch(self, model: Model) -> float:
         """How many times `unit_size` the model is; at least 1."""
         size = model.matrix.nnz + 3 * (model.rows + model.columns)
@@ -78,6 +102,14 @@ class Strategy(Checked):
     phases: dict[str, Phase] = param(help="The phases, by names of your choice")
     pool: Pool = param(help="Which solutions are kept", factory=BestDistinct)
     stop: dict[str, Stop] = param(help="Rules that end the search, by names of your choice", factory=dict)
+    preset: Callable[[str], Phase] | None = memory(lambda: None)
+    """Builds a phase preset by its name, to supply a need."""
+    warnings: list[str] = memory(list)
+    """About its parts that can never work."""
+
+    @property
+    def keeps_several(self) -> bool:
+        return getattr(self.pool, "capacity", None) != 1
 
     def __post_init__(self) -> None:
         if not self.phases:

@@ -27,6 +27,8 @@ class Tree(Checked):
     lns: bool = param(False, "Keep SCIP's own LNS heuristics and its guided diving in the tree")
     parameters: RawParameters = param(help="SCIP's own parameters for the tree", factory=dict)
 
+    brings = ("tree", "solution", "solutions", "lp")
+
     def __call__(self, driver: Driver) -> None:
         state = driver.state
         for name in self.on_incumbent:

@@ -17,11 +17,17 @@ class Context:
     """
 
     model: Model
+    """The model, as read-only arrays."""
     references: tuple[Solution, ...] = ()
+    """The solutions to build around, the main one first."""
     size: float = 0.1
+    """How much may change, in the neighborhood's unit."""
     rng: np.random.Generator = field(default_factory=np.random.default_rng)
+    """The only source of random numbers under which `seed` holds."""
     relaxation: Relaxation | None = None
+    """The latest LP solution: the root's, or under a tree host the node's."""
     root_relaxation: Relaxation | None = None
+    """The LP solution of the whole model, with reduced costs if its solver gave them."""
     sub_relaxation: Relaxation | None = None
     """The latest LP solution of a restricted model, which an earlier move solved."""
 

@@ -1,9 +1,12 @@
 """What a stage declares about itself: what it needs from the search, and the unit of its size."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import Literal, TypeVar, get_args
+
+from lnsflow.stages.context import Context
+from lnsflow.stages.state import State
 
 Unit = Literal["share", "radius", "none"]
 Stage = TypeVar("Stage")
@@ -19,6 +22,7 @@ class Need(StrEnum):
     SOLUTION = "solution"
     SOLUTIONS = "solutions"
     LP = "lp"
+    REDUCED_COSTS = "reduced_costs"
     BALL_LP = "ball_lp"
     TREE = "tree"
     INFEASIBLE_POINT = "infeasible_point"
@@ -33,6 +37,7 @@ _PHRASES = {
     Need.SOLUTION: "a solution",
     Need.SOLUTIONS: "two different solutions",
     Need.LP: "an LP solution",
+    Need.REDUCED_COSTS: "the LP's reduced costs",
     Need.BALL_LP: "the LP solution of a ball around the reference",
     Need.TREE: "a tree",
     Need.INFEASIBLE_POINT: "an infeasible point, before the first solution",
@@ -70,9 +75,9 @@ def needs(
 ) -> Callable[[Stage], Stage]:
     """Declare what a stage needs, as in `@needs("lp", unit="radius", size=10)` on its function or class.
 
-    `needed` holds any of `solution`, `solutions`, `lp`, `ball_lp`, `tree`, `infeasible_point` and `partial_start`.
-    The rest is for neighborhoods. `size` is the default size in `unit`. A neighborhood needs a solution to build
-    around unless `reference` is false. `adds_rows` says that it returns rows or an objective, and not only bounds.
+    `needed` holds any of `solution`, `solutions`, `lp`, `reduced_costs`, `ball_lp`, `tree`, `infeasible_point` and
+    `partial_start`. The rest is for neighborhoods. `size` is the default size in `unit`. A neighborhood needs a
+    solution to build around unless `reference` is false. `adds_rows` says that it returns more than bounds.
     """
     for word in needed:
         if word not in tuple(Need):
@@ -105,6 +110,23 @@ def declaration_of(stage: object, kind: str = "neighborhood") -> Declaration:
     if getattr(stage, "needs_reference", True) and not declared.needs & {Need.SOLUTIONS, *POINTS}:
         return replace(declared, needs=declared.needs | {Need.SOLUTION})
     return declared
+
+
+def references_needed(neighborhood: object) -> int:
+    if Need.SOLUTIONS in declaration_of(neighborhood).needs:
+        return 2
+    return int(bool(getattr(neighborhood, "needs_reference", True)))
+
+
+def missing_lp(needed: Collection[Need], source: Context | State) -> Need | None:
+    """The first of the LP solutions among `needed` that `source` does not hold."""
+    root = source.root_relaxation
+    held = {
+        Need.LP: source.relaxation,
+        Need.REDUCED_COSTS: root and root.reduced_costs,
+        Need.BALL_LP: source.sub_relaxation,
+    }
+    return next((need for need, value in held.items() if need in needed and value is None), None)
 
 
 def stands_alone(neighborhood: object) -> bool:

@@ -10,6 +10,7 @@ from lnsflow.model.model import Floats
 from lnsflow.model.restriction import Restriction
 from lnsflow.model.solution import Solution, tolerance
 from lnsflow.solvers.protocol import Limits, Outcome, Solver
+from lnsflow.stages.needs import USUAL_SHARE, Unit
 
 if TYPE_CHECKING:
     from lnsflow.stages.protocols import Neighborhood
@@ -20,22 +21,41 @@ class Arm:
     """What a selector chooses: a move with one of its solvers. The engine keeps the counts."""
 
     move: str
+    """The move's name."""
     solver_name: str
+    """The solver's key in the phase's `solvers`, or else its registered name."""
     solver: Solver
+    """The solver stage."""
     position: int = 0
     """Its place among the phase's arms."""
     pooled: bool = False
     """The solver is one of the phase's `solvers`, which other moves use too."""
     repeat: int = 1
+    """The move's `repeat`: calls in a row under `in_turn`."""
     weight: float = 1.0
+    """The move's `weight`: how promising it is before anything is known."""
     share: float = 0.0
+    """The move's `share` of the time."""
     stalled_share: float = 0.0
+    """The move's share while the search stalls far from the bound."""
     proof_share: float = 0.0
+    """The move's share while a proof is in reach."""
     resumable: bool = False
+    """It is one long solve that runs in slices."""
     calls: int = 0
+    """Its finished calls; each slice counts."""
     seconds: float = 0.0
+    """The time that those calls took."""
     running: int = 0
+    """Its calls that are under way."""
     late_share: float = 0.0
+    """The move's share in a long stall."""
+    unit: Unit | None = None
+    """How its neighborhood reads a size: `share`, `radius` or `none`; None if that is not declared."""
+    default_size: float = USUAL_SHARE
+    """Its neighborhood's default size, in that unit."""
+    special: bool = False
+    """It has a solver of its own, in a phase that has `solvers` for its other moves."""
 
 
 @dataclass(eq=False)
@@ -43,13 +63,19 @@ class Plan:
     """A sub-MIP in the making. A diversification may change any field before the neighborhood is built."""
 
     arm: Arm
+    """The move and the solver that the selector chose."""
     neighborhood: Neighborhood
+    """The stage that will be asked for the restriction."""
     references: tuple[Solution, ...]
+    """The solutions to build around, the main one first."""
     size: float
+    """The size that the neighborhood gets, in its unit."""
     limits: Limits
+    """When the solver gives up."""
     cutoff: float
     """Only solutions with at most this objective count, and such a solution replaces a current reference."""
     hint: Floats | None = None
+    """A point for the solver to start from, with a value for each column."""
     must_move: bool = False
     """Exclude the first reference from the sub-MIP, so that a worse solution can come back."""
     extra: Restriction = field(default_factory=Restriction)
@@ -65,13 +91,17 @@ class Attempt:
     """A finished move, or one slice of a resumable move."""
 
     plan: Plan
+    """What was solved."""
     outcome: Outcome
+    """The solver's answer, in the columns of the whole model."""
     solution: Solution | None = None
     """The best solution of the move that passed the gate."""
     gain: float = 0.0
     """How much the move lowered the best objective; 0 for the first solution."""
     new_best: bool = False
+    """The move found a new best solution."""
     accepted: bool = False
+    """Its solution became the current one."""
     seconds: float = 0.0
     """All of the move's time, the neighborhood and the reduction included."""
     bound: float = -math.inf

@@ -24,6 +24,8 @@ def _keep_apart(members: Sequence[Solution], solution: Solution, state: State, d
 class BestOnly:
     """Only the best solution."""
 
+    capacity = 1
+
     def __call__(self, members: Sequence[Solution], solution: Solution, state: State) -> Sequence[Solution]:
         return [min([*members, solution], key=lambda each: each.objective)]
 

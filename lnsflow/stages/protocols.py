@@ -34,7 +34,8 @@ class Reference(Protocol):
 class Neighborhood(Protocol):
     """Says what a sub-MIP may change; None if it does not apply.
 
-    It is not called without a reference, unless its class sets `needs_reference = False`.
+    It is not called without a reference, unless it sets `needs_reference = False`, nor without an LP solution that it
+    declares with `lnsflow.needs`.
     """
 
     def __call__(self, context: Context) -> Restriction | None: ...

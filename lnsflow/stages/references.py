@@ -1,6 +1,6 @@
 """References: the solutions that a neighborhood is built around."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,8 +9,9 @@ from numpy.random import Generator
 from lnsflow.hooks import hookimpl
 from lnsflow.model.solution import Solution
 from lnsflow.parameters import Checked, memory, param
-from lnsflow.stages.needs import needs
+from lnsflow.stages.needs import Need, needs
 from lnsflow.stages.plan import Attempt
+from lnsflow.stages.protocols import Reference
 from lnsflow.stages.state import State
 
 Chosen = Sequence[Solution] | None
@@ -20,6 +21,8 @@ Chosen = Sequence[Solution] | None
 class Current:
     """The solution that the search stands on. With none yet, only neighborhoods that need no reference apply."""
 
+    most_solutions = 1
+
     def __call__(self, state: State, rng: Generator) -> Chosen:
         return () if state.current is None else (state.current,)
 
@@ -28,6 +31,8 @@ class Current:
 @dataclass
 class Best:
     """The best solution."""
+
+    most_solutions = 1
 
     def __call__(self, state: State, rng: Generator) -> Chosen:
         return None if state.best is None else (state.best,)
@@ -41,6 +46,8 @@ class FreshBest(Checked):
     small: float = param(5.0, "A failure at this size or below is the last", at_least=0)
     _spent: Solution | None = memory(lambda: None)
 
+    most_solutions = 1
+
     def __call__(self, state: State, rng: Generator) -> Chosen:
         return None if state.best is None or state.best is self._spent else (state.best,)
 
@@ -53,6 +60,8 @@ class FreshBest(Checked):
 class NoReference:
     """No solution, and so no hint: the solver starts afresh."""
 
+    most_solutions = 0
+
     def __call__(self, state: State, rng: Generator) -> Chosen:
         return ()
 
@@ -60,9 +69,12 @@ class NoReference:
 @needs("solutions")
 @dataclass
 class CurrentAndOther:
-    """The current solution and another from the pool, a better one more often."""
+    """The current solution and another from the pool, a better one more often. A supplied partner goes first."""
 
     def __call__(self, state: State, rng: Generator) -> Chosen:
+        partner, state.partner = state.partner, None
+        if state.current is not None and partner is not None and partner is not state.current:
+            return state.current, partner
         others = [member for member in state.pool if member is not state.current]
         if state.current is None or not others:
             return None
@@ -73,6 +85,8 @@ class CurrentAndOther:
 @dataclass
 class BetterOfTwo:
     """The better of a `ranked_pair`, or the pool's only member: polishing's seed for a mutation."""
+
+    most_solutions = 1
 
     def __call__(self, state: State, rng: Generator) -> Chosen:
         return (RankedPair()(state, rng) or state.pool)[:1] or None
@@ -104,6 +118,8 @@ class WholePool:
 class Closest:
     """While there is no solution, the infeasible point under repair. An infeasible start is the first such point."""
 
+    most_solutions = 1
+
     def __call__(self, state: State, rng: Generator) -> Chosen:
         return None if state.best is not None or state.closest is None else (state.closest,)
 
@@ -113,13 +129,30 @@ class Closest:
 class Start:
     """The user's start if it is partial or infeasible, with NaN for the values that it leaves out."""
 
+    most_solutions = 1
+
     def __call__(self, state: State, rng: Generator) -> Chosen:
         return None if state.start is None else (Solution(state.start, np.inf, "start"),)
+
+
+@dataclass
+class ByNeeds(Current):
+    """What the neighborhood needs: `current_and_other`, `closest`, `start`, or else `current`."""
+
+    @staticmethod
+    def choose(needed: frozenset[Need]) -> Reference:
+        suited: dict[Need, Callable[[], Reference]] = {
+            Need.SOLUTIONS: CurrentAndOther,
+            Need.INFEASIBLE_POINT: Closest,
+            Need.PARTIAL_START: Start,
+        }
+        return next((reference for need, reference in suited.items() if need in needed), Current)()
 
 
 @hookimpl
 def lnsflow_references() -> dict[str, type]:
     return {
+        "by_needs": ByNeeds,
         "current": Current,
         "best": Best,
         "fresh_best": FreshBest,

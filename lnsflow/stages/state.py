@@ -19,12 +19,17 @@ class State:
     """
 
     model: Model
+    """The model that the search works on."""
     time_limit: float
+    """The seconds that the run may take."""
     sign: float = 1.0
+    """1 if the user's model minimises, and -1 if it maximises."""
     step: float = 0.0
     """All objectives differ by multiples of this; 0 if nothing is known."""
     elapsed: float = 0.0
+    """The seconds since the run began."""
     best: Solution | None = None
+    """The best solution, if there is one."""
     current: Solution | None = None
     """Where the search stands. It is worse than `best` after a worse solution was accepted."""
     pool: tuple[Solution, ...] = ()
@@ -36,17 +41,25 @@ class State:
     relaxation: Relaxation | None = None
     """The latest LP solution: the root's, or under a tree host the node's."""
     root_relaxation: Relaxation | None = None
+    """The LP solution of the whole model, with reduced costs if its solver gave them."""
     sub_relaxation: Relaxation | None = None
     """The latest LP solution of a restricted model."""
     bound: float = -np.inf
+    """The best proved lower bound."""
     improved_at: float = 0.0
+    """What `elapsed` was when `best` last improved."""
     stalled_moves: int = 0
     """Moves since `best` improved or the phase began."""
     moves: int = 0
+    """The finished moves of the run."""
     phase_moves: int = 0
+    """The finished moves of the phase."""
     phase_began: float = 0.0
+    """What `elapsed` was when the phase began."""
     shared: dict[str, Any] = field(default_factory=dict)
     """What stages leave for one another, under keys of their choice."""
+    partner: Solution | None = None
+    """A solution that was supplied for a move that needs two, until a reference takes it."""
 
     @property
     def progress(self) -> float:
@@ -55,6 +68,7 @@ class State:
 
     @property
     def stalled_seconds(self) -> float:
+        """The time since `best` improved or the phase began."""
         return self.elapsed - max(self.improved_at, self.phase_began)
 
     @property

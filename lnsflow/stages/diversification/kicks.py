@@ -9,6 +9,7 @@ from lnsflow.hooks import hookimpl
 from lnsflow.model.restriction import Restriction
 from lnsflow.model.solution import Solution, tolerance
 from lnsflow.parameters import Checked, memory, param
+from lnsflow.stages.needs import needs
 from lnsflow.stages.neighborhoods.balls import Ring
 from lnsflow.stages.neighborhoods.distance import GENERAL_HELP, General
 from lnsflow.stages.plan import Attempt, Plan
@@ -34,14 +35,15 @@ def recenter(plan: Plan, center: Solution, state: State) -> None:
 
 @dataclass
 class _Kick(Checked):
-    after: int = param(10, "The moves in a row that must fail to improve their reference", at_least=1)
+    after: int = param(10, "The moves in a row that must fail to improve their reference; 0 for always", at_least=0)
     _failures: int = memory(int)
     _kicked: Plan | None = memory(lambda: None)
 
     def __call__(self, plan: Plan, state: State, rng: Generator) -> None:
         if self._failures >= self.after and state.current in plan.references and not plan.arm.resumable:
             self._failures, self._kicked = 0, plan
-            count_diversification(state)
+            if self.after:
+                count_diversification(state)
             self._kick(plan, state, rng)
 
     def observe(self, attempt: Attempt, state: State) -> None:
@@ -83,6 +85,7 @@ class RingShaking(_Kick):
         take_first_solution(plan)
 
 
+@needs("solutions")
 @dataclass
 class Restart(_Kick):
     """When stuck, goes on from a random other member of the pool."""

@@ -9,8 +9,10 @@ from numpy.random import Generator
 from lnsflow.errors import blame
 from lnsflow.hooks import hookimpl
 from lnsflow.parameters import Checked, memory, param
+from lnsflow.stages.needs import Declaration, declaration_of
 from lnsflow.stages.plan import Attempt, Plan
 from lnsflow.stages.protocols import Diversification, tell
+from lnsflow.stages.sizes.units import is_share
 from lnsflow.stages.state import State
 
 _FEW = 20
@@ -49,7 +51,7 @@ class Enlarge(Checked):
 
     def __call__(self, plan: Plan, state: State, rng: Generator) -> None:
         steps = self._level
-        plan.size *= self.size**steps
+        plan.size = min(plan.size * self.size**steps, 1.0 if is_share(plan.arm) else math.inf)
         if plan.limits.seconds is not None:
             plan.limits = replace(plan.limits, seconds=plan.limits.seconds * self.seconds**steps)
 
@@ -65,28 +67,37 @@ class Drift(Checked):
     _success: float = memory(lambda: 0.6)
 
     def __call__(self, plan: Plan, state: State, rng: Generator) -> None:
-        if state.stalled_moves < self.after or plan.arm.resumable or not plan.arm.pooled:
+        if state.stalled_moves < self.after or plan.arm.resumable or plan.arm.special:
             return
         if rng.random() < self.chance * min(1.0, 0.1 + 1.5 * self._success):
             plan.hint = None
 
     def observe(self, attempt: Attempt, state: State) -> None:
         plan, solution = attempt.plan, attempt.solution
-        if plan.hint is None and plan.references and plan.arm.pooled:
+        if plan.hint is None and plan.references and not (plan.arm.resumable or plan.arm.special):
             differs = solution is not None and (solution.values != plan.references[0].values)[state.model.integer].any()
             self._success += 0.25 * (bool(differs) - self._success)
 
 
 @dataclass
 class Chain:
-    """Applies several diversifications in their order."""
+    """Applies several diversifications in their order. What they add is exact only if each says so of its own part."""
 
     parts: dict[str, Diversification] = param(help="The diversifications, by names of your choice")
 
+    @property
+    def declaration(self) -> Declaration:
+        parts = [declaration_of(part, "diversification") for part in self.parts.values()]
+        return Declaration(uses=frozenset().union(*(each.needs | each.uses for each in parts)))
+
     def __call__(self, plan: Plan, state: State, rng: Generator) -> None:
+        exact = plan.extra_is_exact or plan.extra.keeps_all_of(state.model)
         for part in self.parts.values():
+            before, plan.extra_is_exact = plan.extra, False
             with blame(part):
                 part(plan, state, rng)
+            exact = exact and (plan.extra is before or plan.extra_is_exact)
+        plan.extra_is_exact = exact
 
     def observe(self, attempt: Attempt, state: State) -> None:
         for part in self.parts.values():

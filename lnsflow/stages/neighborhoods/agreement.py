@@ -92,9 +92,7 @@ class Dins:
 @needs("ball_lp")
 @dataclass
 class LbRelax:
-    """LB-RELAX: frees the integers that the LP of local branching moves most. The move before it must solve that LP,
-    as in the phase `lb_relax`.
-    """
+    """LB-RELAX: frees the integers that the LP of local branching moves most."""
 
     def __call__(self, context: Context) -> Restriction | None:
         if context.sub_relaxation is None or not context.model.integers.size:

@@ -11,13 +11,14 @@ from lnsflow.hooks import hookimpl
 from lnsflow.model.restriction import Restriction
 from lnsflow.parameters import param
 from lnsflow.stages.context import Context
+from lnsflow.stages.needs import USUAL_SHARE, Declaration, declaration_of, missing_lp
 from lnsflow.stages.plan import Attempt
 from lnsflow.stages.protocols import Neighborhood, tell
 from lnsflow.stages.state import State
 
 
 @dataclass
-class _Combination:
+class Combination:
     parts: dict[str, Neighborhood] = param(help="The neighborhoods, by their names or by names of your choice")
     sizes: dict[str, float] = param(help="A fixed size for some parts; the others get the move's", factory=dict)
 
@@ -32,6 +33,32 @@ class _Combination:
     def needs_reference(self) -> bool:
         return any(getattr(part, "needs_reference", True) for part in self.parts.values())
 
+    @property
+    def declaration(self) -> Declaration:
+        parts, sized = [declaration_of(part) for part in self.parts.values()], self._sized.values()
+        units = {each.unit for each in sized} or {"none"}
+        unit = units.pop() if len(units) == 1 else None
+        size = next((each.size for each in sized if unit is not None), USUAL_SHARE)
+        needs = frozenset().union(*(each.needs for each in parts))
+        uses = frozenset().union(*(each.uses for each in parts))
+        return Declaration(needs, unit, size, any(each.adds_rows for each in parts), uses)
+
+    @property
+    def _sized(self) -> dict[str, Declaration]:
+        """The parts that read the move's size."""
+        declared = {name: declaration_of(part) for name, part in self.parts.items() if name not in self.sizes}
+        return {name: each for name, each in declared.items() if each.unit != "none"}
+
+    @property
+    def fault(self) -> str | None:
+        """Why it can never work, with the remedy."""
+        by_unit = {each.unit: name for name, each in self._sized.items()}
+        if {"share", "radius"} <= by_unit.keys():
+            share, radius = by_unit["share"], by_unit["radius"]
+            remedy = f"sizes: {{{radius}: {self._sized[radius].size:g}}}"
+            return f"one size cannot be a share for {share!r} and a radius for {radius!r}; add `{remedy}`"
+        return next((part.fault for part in self.parts.values() if isinstance(part, Combination) and part.fault), None)
+
     def observe(self, attempt: Attempt, state: State) -> None:
         for part in self.parts.values():
             tell(part, attempt, state)
@@ -39,6 +66,8 @@ class _Combination:
     def _applicable(self, context: Context) -> dict[str, Restriction]:
         restrictions = {}
         for name, part in self.parts.items():
+            if missing_lp(declaration_of(part).needs, context):
+                continue
             with blame(part):
                 if (restriction := part(replace(context, size=self.sizes.get(name, context.size)))) is not None:
                     restriction.validate(context.model)
@@ -47,7 +76,7 @@ class _Combination:
 
 
 @dataclass
-class Intersection(_Combination):
+class Intersection(Combination):
     """Only what all of its parts allow. It applies if they all do."""
 
     def __call__(self, context: Context) -> Restriction | None:
@@ -56,8 +85,22 @@ class Intersection(_Combination):
 
 
 @dataclass
-class Union(_Combination):
+class Union(Combination):
     """Frees what any of its parts frees. The parts may only fix or bound variables."""
+
+    @property
+    def declaration(self) -> Declaration:
+        """It acts as soon as one part does."""
+        declared = super().declaration
+        common = frozenset.intersection(*(declaration_of(part).needs for part in self.parts.values()))
+        return replace(declared, needs=common, uses=declared.uses | (declared.needs - common))
+
+    @property
+    def fault(self) -> str | None:
+        for name, part in self.parts.items():
+            if declaration_of(part).adds_rows:
+                return f"{name!r} adds rows or an objective, and only bounds can be united; make it a move of its own"
+        return super().fault
 
     def __call__(self, context: Context) -> Restriction | None:
         model, restrictions = context.model, self._applicable(context)

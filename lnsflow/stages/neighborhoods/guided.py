@@ -69,7 +69,7 @@ class Relink:
         return _differences_first(context, context.references[1].values, None)
 
 
-@needs("lp")
+@needs("reduced_costs")
 @dataclass
 class ReducedCost(Checked):
     """Frees the variables with the smallest reduced costs, and the reference's nonzero ones near a seed."""

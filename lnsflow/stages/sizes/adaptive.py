@@ -5,19 +5,20 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 from lnsflow.hooks import hookimpl
-from lnsflow.parameters import Checked, memory, param
+from lnsflow.parameters import memory, param
 from lnsflow.stages.plan import Arm, Attempt
+from lnsflow.stages.sizes.units import SizeAdapter, all_variables
 from lnsflow.stages.state import State
 
 
 @dataclass
-class Adaptive(Checked):
+class Adaptive(SizeAdapter):
     """Grows after a sub-MIP that the solver finished, the more the sooner; shrinks after one that it did not."""
 
-    start: float = param(0.2, "The first size", above=0)
+    start: float | None = param(None, "The first size; by default the neighborhood's own", above=0)
     first_variables: int | None = param(None, "Start smaller if `start` would free more integers than this", at_least=1)
-    smallest: float = param(1e-4, "The least size", above=0)
-    largest: float = param(1.0, "The greatest size; raise it for a radius", above=0)
+    smallest: float | None = param(None, "The least size; by default 0.0001, or a radius of 1", above=0)
+    largest: float | None = param(None, "The greatest size; by default 1, or a radius that holds everything", above=0)
     rate: float = param(0.5, "The first step, on a logarithmic scale; later ones fall to a third of it", above=0)
     sharing: float = param(
         0.3, "The part of each step that other moves with the same solver take too", at_least=0, at_most=1
@@ -26,11 +27,22 @@ class Adaptive(Checked):
     _by_solver: defaultdict[str, float] = memory(lambda: defaultdict(float))
     _calls: int = memory(int)
 
+    @property
+    def first_size(self) -> float | None:
+        return self.start
+
     def __call__(self, arm: Arm, state: State) -> float:
-        return min(self.largest, max(self.smallest, self._unclipped(arm, state)))
+        smallest, largest = self._range(arm, state)
+        return min(largest, max(smallest, self._unclipped(arm, state)))
+
+    def _range(self, arm: Arm, state: State) -> tuple[float, float]:
+        if arm.unit == "radius":
+            return self.smallest or 1.0, self.largest or max(all_variables(arm, state), self.start or 0)
+        return self.smallest or 1e-4, self.largest or 1.0
 
     def _unclipped(self, arm: Arm, state: State) -> float:
-        first = min(self.start, (self.first_variables or math.inf) / max(1, state.model.integers.size))
+        per_unit = 1 if arm.unit == "radius" else max(1, state.model.integers.size)
+        first = min(self.start or arm.default_size, (self.first_variables or math.inf) / per_unit)
         level = self._level + self._by_solver[arm.solver_name] + _shared(state)[arm.solver_name]
         return first * math.exp(level)
 
@@ -43,14 +55,13 @@ class Adaptive(Checked):
         else:
             direction = -0.3 if attempt.gain else -1.0
         step = direction * self.rate * max(1 / 3, (1 + self._calls) ** -0.4)
-        size = self._unclipped(arm, state)
+        size, (smallest, largest) = self._unclipped(arm, state), self._range(arm, state)
         self._calls += 1
-        if (size < self.largest or step < 0) and (size > self.smallest or step > 0):
+        if (size < largest or step < 0) and (size > smallest or step > 0):
             _shared(state)[arm.solver_name] += self.sharing * step
             self._level += 0.7 * (1 - self.sharing) * step
             self._by_solver[arm.solver_name] += 0.3 * (1 - self.sharing) * step
-        size = self._unclipped(arm, state)
-        self._level += math.log(min(self.largest, max(self.smallest, size)) / size)
+        self._level += math.log(self(arm, state) / self._unclipped(arm, state))
 
 
 def _shared(state: State) -> defaultdict[str, float]:

@@ -6,52 +6,72 @@ from typing import Literal
 
 from lnsflow.hooks import hookimpl
 from lnsflow.model.solution import Solution
-from lnsflow.parameters import Checked, memory, param
+from lnsflow.parameters import memory, param
 from lnsflow.solvers.protocol import Status
+from lnsflow.stages.needs import USUAL_RADIUS
 from lnsflow.stages.plan import Arm, Attempt
+from lnsflow.stages.sizes.units import SizeAdapter, all_variables, is_share, one_variable
 from lnsflow.stages.state import State
 
 
 @dataclass
-class DampedStep(Checked):
+class DampedStep(SizeAdapter):
     """Polishing's rule: a step up if the reference is the best that was found, a step down if the solver did not get
     that far, none after an improvement. The step decays after each pass, which is the move's `repeat` calls.
     """
 
-    start: float = param(0.5, "The first share of free variables", at_least=0, at_most=1)
-    step: float = param(0.2, "The first step", above=0, at_most=1)
+    start: float | None = param(None, "The first size; by default 0.5, or the neighborhood's own radius", at_least=0)
+    step: float | None = param(None, "The first step; by default 0.2, or 0.4 of that radius", above=0)
     decay: float = param(0.75, "The factor on the step for each pass", above=0, at_most=1)
-    smallest: float = param(0.01, "The least step", at_least=0, at_most=1)
+    smallest: float | None = param(None, "The least step; by default 0.01, or 1 for a radius", at_least=0)
     _change: float = memory(float)
     _calls: int = memory(int)
 
+    @property
+    def first_size(self) -> float | None:
+        return self.start
+
     def __call__(self, arm: Arm, state: State) -> float:
-        return round(self.start + self._change, 12)
+        return round(self._settings(arm)[0] + self._change, 12)
+
+    def _settings(self, arm: Arm) -> list[float]:
+        usual = (arm.default_size, 0.4 * arm.default_size, 1.0) if arm.unit == "radius" else (0.5, 0.2, 0.01)
+        given = (self.start, self.step, self.smallest)
+        return [default if own is None else own for own, default in zip(given, usual, strict=True)]
 
     def observe(self, attempt: Attempt, state: State) -> None:
         plan = attempt.plan
-        step = max(self.smallest, self.step * self.decay ** (self._calls // plan.arm.repeat))
+        start, first_step, least_step = self._settings(plan.arm)
+        step = max(least_step, first_step * self.decay ** (self._calls // plan.arm.repeat))
         self._calls += 1
         own = plan.references[0].objective if plan.references else math.inf
         found = math.inf if attempt.solution is None else attempt.solution.objective
         if found < math.inf and found <= state.better_than(own):
             return
         easy = attempt.outcome.proved or own > state.better_than(found)
-        self._change = min(1 - self.start, max(-self.start, self._change + (step if easy else -step)))
+        least, most = (1.0, all_variables(plan.arm, state)) if plan.arm.unit == "radius" else (0.0, 1.0)
+        self._change = min(most - start, max(least - start, self._change + (step if easy else -step)))
 
 
 @dataclass
-class LocalBranchingRule(Checked):
+class LocalBranchingRule(SizeAdapter):
     """Local branching's rule: back to `k` after a solution; half of `k` less after a first failure that proved
     nothing, and half of `k` more after any other.
     """
 
-    k: int = param(20, "The usual radius", at_least=1)
+    k: float | None = param(None, "The usual size; by default the neighborhood's own, or 20 if it has none", above=0)
     _halves: int = memory(int)
     _diversifying: bool = memory(bool)
 
+    @property
+    def first_size(self) -> float | None:
+        return self.k
+
     def __call__(self, arm: Arm, state: State) -> float:
-        return self.k + self._halves * math.ceil(self.k / 2)
+        k = self.k or (USUAL_RADIUS if arm.unit is None else arm.default_size)
+        if is_share(arm):
+            return min(1.0, k + self._halves * k / 2)
+        return max(0.0, k + self._halves * math.ceil(k / 2))
 
     def observe(self, attempt: Attempt, state: State) -> None:
         if attempt.solution is not None:
@@ -62,20 +82,26 @@ class LocalBranchingRule(Checked):
 
 
 @dataclass
-class Ladder(Checked):
+class Ladder(SizeAdapter):
     """The ladder of VNS: one step up after each sub-MIP, and back to the bottom after a success or after a sub-MIP
     that ended with nothing.
     """
 
-    step: float = param(1.0, "The first size, and the step", above=0)
+    step: float | None = param(None, "The first size, and the step; by default 1, or half the usual share", above=0)
     success: Literal["solution", "best"] = param("solution", "A solution of this move, or a new best one of any move")
     _rung: int = memory(int)
     _best: Solution | None = memory(lambda: None)
 
+    @property
+    def first_size(self) -> float | None:
+        return self.step
+
     def __call__(self, arm: Arm, state: State) -> float:
         if self.success == "best" and state.best is not self._best:
             self._rung, self._best = 0, state.best
-        return self.step * (self._rung + 1)
+        if is_share(arm):
+            return min(1.0, (self.step or arm.default_size / 2) * (self._rung + 1))
+        return (self.step or 1.0) * (self._rung + 1)
 
     def observe(self, attempt: Attempt, state: State) -> None:
         succeeded = self.success == "solution" and attempt.solution is not None
@@ -83,17 +109,22 @@ class Ladder(Checked):
 
 
 @dataclass
-class Halving(Checked):
-    """Halves after each sub-MIP, and starts again with each new best solution."""
+class Halving(SizeAdapter):
+    """Halves after each sub-MIP, and starts again with each new best solution or below one variable."""
 
-    start: float = param(10.0, "The first size", above=0)
+    start: float | None = param(None, "The first size; by default 10, or twice the usual share", above=0)
     _halvings: int = memory(int)
     _best: Solution | None = memory(lambda: None)
 
+    @property
+    def first_size(self) -> float | None:
+        return self.start
+
     def __call__(self, arm: Arm, state: State) -> float:
-        if state.best is not self._best:
+        start = self.start or (min(1.0, 2 * arm.default_size) if is_share(arm) else 10.0)
+        if state.best is not self._best or start * 0.5**self._halvings < one_variable(arm, state):
             self._halvings, self._best = 0, state.best
-        return self.start * 0.5**self._halvings
+        return start * 0.5**self._halvings
 
     def observe(self, attempt: Attempt, state: State) -> None:
         self._halvings += 1

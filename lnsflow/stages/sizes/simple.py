@@ -3,19 +3,24 @@
 from dataclasses import dataclass
 
 from lnsflow.hooks import hookimpl
-from lnsflow.parameters import Checked, param
+from lnsflow.parameters import param
 from lnsflow.stages.plan import Arm
+from lnsflow.stages.sizes.units import SizeAdapter
 from lnsflow.stages.state import State
 
 
 @dataclass
-class Fixed(Checked):
+class Fixed(SizeAdapter):
     """Always the same size."""
 
-    value: float = param(0.2, "A share of the integer variables, or a radius", at_least=0)
+    value: float | None = param(None, "A share or a radius; by default the neighborhood's own", at_least=0)
+
+    @property
+    def first_size(self) -> float | None:
+        return self.value
 
     def __call__(self, arm: Arm, state: State) -> float:
-        return self.value
+        return arm.default_size if self.value is None else self.value
 
 
 @hookimpl
