@@ -4,12 +4,14 @@ import re
 import shlex
 import shutil
 import sys
+from dataclasses import fields
 from functools import partial
 
 import pytest
 
 import lnsflow
 from lnsflow.cli.main import COMMANDS, main
+from lnsflow.config import catalogue, groups
 from lnsflow.config.compose import compose_config
 from tests.command import ROOT
 
@@ -68,6 +70,24 @@ def test_the_strategies_and_overrides_of_the_strategy_page_are_valid(write):
     assert overrides
     for override in overrides:
         assert compose_config([chosen, override]) != compose_config([chosen])
+
+
+def test_the_reference_has_every_field_and_each_shared_parameter_once():
+    page = (ROOT / "docs/stages.md").read_text()
+    for name in ("Context", "State", "Plan", "Attempt", "Arm", "Job"):
+        section = page.partition(f"### `{name}`")[2].partition("###")[0]
+        assert [each.name for each in fields(getattr(lnsflow, name)) if f"| `{each.name}` |" not in section] == []
+    assert page.count("| `stall_nodes` | `null`") == 1
+
+
+def test_a_strategy_saved_in_a_checkout_stays_out_of_the_reference(write, tmp_path, monkeypatch, capsys):
+    conf = shutil.copytree(groups.CONF, tmp_path / "conf")
+    write("conf/strategy/saved_here.yaml", "defaults: [lns]\n")
+    for module in (groups, catalogue):
+        monkeypatch.setattr(module, "CONF", conf)
+    assert main(["list", "--markdown", "strategies"]) == 0
+    page = capsys.readouterr().out
+    assert "`lns`" in page and "saved_here" not in page
 
 
 def test_the_reference_of_stages_is_current(write, capsys):

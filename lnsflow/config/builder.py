@@ -135,9 +135,7 @@ class Builder:
             )
         default = None if parameter is None or parameter.required else parameter.make_default()
         if default is not None:
-            known = self.registry.stages(kind).values()
-            entry = next((each for each in known if each.value is type(default)), None)
-            return self._make(kind, entry or Entry(type(default).__name__, type(default)), node, where)
+            return self._make(kind, self.registry.entry_of(kind, type(default)), node, where)
         if kind.name == "solver" and "use" in self.solver:
             return self.stage(kind, to_node(self.solver).merge(node), where)
         raise where.error(f"needs `use: NAME`; {suggest('', self.registry.names(kind))}")

@@ -62,6 +62,13 @@ class Registry:
     def find(self, kind: Kind, name: str) -> Entry | None:
         return self._find(kind.hook, name)
 
+    def entry_of(self, kind: Kind, stage: type) -> Entry:
+        """A class under its registered name, if it has one."""
+        target = f"{stage.__module__.removeprefix('lnsflow.')}:{stage.__name__}"
+        built_in = (Entry(name, stage) for name, each in _BUILT_IN[kind.hook].items() if each == target)
+        offered = (each for each in self._entries[kind.hook].values() if each.value is stage)
+        return next(built_in, None) or next(offered, None) or Entry(stage.__name__, stage)
+
     def _find(self, hook: str, name: str) -> Entry | None:
         if target := _BUILT_IN.get(hook, {}).get(name):
             return Entry(name, discovery.import_target(f"lnsflow.{target}"))

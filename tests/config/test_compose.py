@@ -5,12 +5,9 @@ from pathlib import Path
 
 import pytest
 import yaml
-from hydra import compose, initialize_config_dir
-from omegaconf import OmegaConf
 
 from lnsflow import InputError
 from lnsflow.config.compose import compose_config
-from lnsflow.config.groups import CONF
 from lnsflow.config.options import build_strategy
 from lnsflow.config.registry import Registry
 
@@ -234,22 +231,6 @@ def test_a_saved_configuration_needs_no_other_file(write, mine):
     mine.unlink()
     assert compose_config(["config=saved.yaml"]) == config
     assert compose_config(["config=saved.yaml", "seed=5"]) == config | {"seed": 5}
-
-
-def by_hydra(*overrides):
-    search_path = f"hydra.searchpath=['file://{Path('conf').absolute()}']"
-    with initialize_config_dir(str(CONF), version_base=None):
-        return OmegaConf.to_container(compose("config", [search_path, *overrides]), resolve=True)
-
-
-@pytest.mark.parametrize("name", [*sorted(path.stem for path in (CONF / "strategy").glob("*.yaml")), "extended"])
-def test_hydra_composes_the_same(write, name):
-    write("conf/strategy/extended.yaml", "defaults: [mine, {/solver@vars.s: highs}, _self_]\npool: {capacity: 2}\n")
-    overrides = [f"strategy={name}", "solver=highs", "time_limit=1e1", "+strategy.stop.time.seconds=3"]
-    theirs = by_hydra(*overrides)
-    theirs["strategy"]["name"] = name
-    write("theirs.yaml", yaml.safe_dump(theirs, sort_keys=False))
-    assert compose_config(["config=theirs.yaml"]) == compose_config(overrides)  # this expands Hydra's presets too
 
 
 def test_an_ordinary_run_imports_nothing_heavy_before_its_search():

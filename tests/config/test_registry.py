@@ -1,8 +1,12 @@
+import subprocess
+import sys
+
 import pytest
 
 from lnsflow import InputError
-from lnsflow.config import hookspecs
+from lnsflow.config import built_ins, hookspecs
 from lnsflow.config.compose import compose_config
+from lnsflow.config.groups import CONF
 from lnsflow.config.kinds import KINDS
 from lnsflow.config.options import build_strategy
 from lnsflow.config.registry import Registry
@@ -132,3 +136,18 @@ def test_fields_are_built_by_their_types(neighborhood):
 def test_a_plugins_stage_is_validated(neighborhood, text, expected):
     with pytest.raises(InputError, match=expected):
         neighborhood(text)
+
+
+def test_a_run_imports_only_the_stages_that_it_names():
+    overrides = ["strategy=lns", "neighborhood=window", "size.value=0.1", "pool.capacity=3"]
+    code = f"import sys, lnsflow.config.compose as c; c.compose_config({overrides}); print(*sys.modules)"
+    modules = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert "lnsflow.stages.neighborhoods.blind" in modules
+    assert not {"lnsflow.stages.neighborhoods.by_name", "lnsflow.stages.sizes.rules"} & set(modules)
+
+
+def test_every_listed_built_in_is_there():
+    for name, kind in KINDS.items():
+        stages = Registry().stages(kind)
+        assert all(hasattr(stages[each].value, method) for each in built_ins.STAGES[name] for method in kind.methods)
+    assert set(built_ins.STRATEGIES) <= {path.stem for path in (CONF / "strategy").iterdir()}

@@ -127,3 +127,52 @@ def test_built_in_experiments_are_valid(name):
 def test_mistakes_are_refused(arguments, message):
     with pytest.raises(InputError, match=message):
         compose_jobs(read_plan(arguments))
+
+
+def test_a_repeated_mapping_merges_as_in_a_single_run():
+    arguments = ["models/a.lp", "strategy.pool={use:diverse,distance:2}", "strategy.pool={capacity:3},{capacity:4}"]
+    pools = [job.config["strategy"]["pool"] for job in compose_jobs(read_plan(arguments))]
+    assert pools == [{"use": "diverse", "distance": 2, "capacity": capacity} for capacity in (3, 4)]
+
+
+def test_a_glob_takes_in_plugins_and_leaves_out_what_cannot_stand_alone(install):
+    offer = "import lnsflow\n@lnsflow.hookimpl\ndef lnsflow_neighborhoods(): return {{'{}': lambda context: None}}\n"
+    write("extra.py", offer.format("from_file"))
+    install("installed", offer.format("from_package"))
+    notes = []
+    plan = read_plan(["models/a.lp", "strategy=lns", "neighborhood=glob(*)", "seed=0,1", "plugin=extra.py"])
+    moves = [
+        move
+        for job in compose_jobs(plan, notes.append)
+        for move in job.config["strategy"]["phases"]["improve"]["moves"]
+    ]
+    assert [moves.count(name) for name in ("rins", "from_file", "from_package", "union")] == [2, 2, 2, 0]
+    assert sum(note.startswith("left out neighborhood=union: ") for note in notes) == 1
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("neighborhood=rins,union", "needs 'parts'"),
+        ("neighborhood=glob(u*)", "needs 'parts'"),
+        ("neighborhood=glob(r*) seed=0,x", "seed: must be"),
+        ("hydra.sweep.subdir=../${seed}", "not a folder inside"),
+    ],
+)
+def test_only_a_globs_own_misfits_are_left_out(arguments, message):
+    with pytest.raises(InputError, match=message):
+        compose_jobs(read_plan(["models/a.lp", "strategy=lns", *arguments.split()]))
+
+
+@pytest.mark.parametrize(
+    ("subdir", "names"),
+    [
+        ("${hydra.job.num}", ["0", "1"]),
+        ("${hydra.runtime.choices.strategy}/${size.use}_${seed}", ["lns/fixed_0", "lns/adaptive_0"]),
+        ("${hydra:job.override_dirname}", ["size=fixed,strategy=lns", "size=adaptive,strategy=lns"]),
+    ],
+)
+def test_a_subdir_names_the_jobs(subdir, names):
+    naming = [f"hydra.sweep.subdir={subdir}", "hydra.job.config.override_dirname.exclude_keys=[model]"]
+    jobs = compose_jobs(read_plan(["models/a.lp", "strategy=lns", "size=fixed,adaptive", *naming]))
+    assert [job.name for job in jobs] == names

@@ -111,3 +111,11 @@ def test_the_forecast_learns_that_jobs_end_early():
     assert forecast.left() == 50
     forecast.drop(20, used=10)
     assert forecast.left(running_for=4) == 18
+
+
+def test_hydras_folders_hold_the_jobs_and_resume(capsys):
+    sweep = [*QUICK, "models/a.lp", "hydra.sweep.dir=out", "hydra.sweep.subdir=deep/${seed}", "+note=x"]
+    assert main(sweep) == 0
+    assert load_run("out/deep/0").config["note"] == "x"
+    assert main(sweep) == 0
+    assert "1 job, 1 done before" in capsys.readouterr().out
