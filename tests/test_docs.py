@@ -72,6 +72,15 @@ def test_the_strategies_and_overrides_of_the_strategy_page_are_valid(write):
         assert compose_config([chosen, override]) != compose_config([chosen])
 
 
+def test_the_commands_and_short_keys_of_the_strategy_page_are_valid(write):
+    page = (ROOT / "docs/strategies.md").read_text()
+    lines = re.findall(r"^lnsflow MODEL (.*)", page, re.MULTILINE)
+    lines += [f"strategy=lns {each}" for each in re.findall(r"^\| `\w+` \|.*\| `(\w+[.=][^`]*)`", page, re.MULTILINE)]
+    assert len(lines) == 8
+    for line in lines:
+        assert compose_config(line.split()) != compose_config(["strategy=lns"])
+
+
 def test_the_reference_has_every_field_and_each_shared_parameter_once():
     page = (ROOT / "docs/stages.md").read_text()
     for name in ("Context", "State", "Plan", "Attempt", "Arm", "Job"):

@@ -20,6 +20,7 @@ from lnsflow.sweep.plan import read_plan
 
 
 def by_hydra(*overrides):
+    Path("conf").mkdir(exist_ok=True)
     search_path = f"hydra.searchpath=['file://{Path('conf').absolute()}']"
     with initialize_config_dir(str(CONF), version_base=None):
         return OmegaConf.to_container(compose("config", [search_path, *overrides]), resolve=True)

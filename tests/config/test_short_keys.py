@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 import yaml
 
@@ -157,13 +159,15 @@ def test_an_extension_says_where_its_phase_goes_and_keeps_the_groups(write):
 def test_a_quiet_run_ends_at_its_target_and_keeps_a_note(capsys):
     assert solve(HARD, "strategy=lns", "target=1e9", "-q", "+note=first try") == 0
     assert len(capsys.readouterr().out.splitlines()) == 1
-    assert "target" in result()["stop_reason"]
-    with open("out/config.yaml") as file:
-        assert yaml.safe_load(file)["note"] == "first try"
+    assert result()["objective"] < 1e9
+    assert ",improve," not in Path("out/moves.csv").read_text()
+    assert yaml.safe_load(Path("out/config.yaml").read_text())["note"] == "first try"
 
 
 def test_solve_takes_the_same_words():
     few = ["strategy.phases.improve.stop.moves=2"]
     found = lnsflow.solve(HARD, "lns", 20, workers=1, neighborhood="window", size="adaptive", overrides=few)
     assert [move for phase, move in found.moves if phase == "improve"] == ["window"]
-    assert "target" in lnsflow.solve(HARD, workers=1, gap=0.0, target=1e9).stop_reason
+    early = lnsflow.solve(HARD, workers=1, gap=0.0, target=1e9)
+    assert {phase for (phase, _), totals in early.moves.items() if totals.calls} <= {"start"}
+    assert early.objective < 1e9

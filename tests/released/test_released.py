@@ -73,8 +73,8 @@ def test_solve_takes_its_arguments_in_their_order():
         return context.free(context.model.integers[:5])
 
     called = []
-    first = lnsflow.solve(HARD, "auto", 30, workers=1, seed=1, neighborhood=head, callback=lambda _: bool(called))
-    assert called and ("improve", "head") in first.moves
+    first = lnsflow.solve(HARD, "polishing", 30, workers=1, seed=1, neighborhood=head, callback=lambda _: bool(called))
+    assert called and ("polish", "head") in first.moves
     second = lnsflow.solve(HARD, {"defaults": ["auto"]}, 30, workers=1, start=first, overrides=[FEW_MOVES])
     assert second.start_objective == pytest.approx(first.objective)
     assert second.objective <= first.objective
