@@ -12,7 +12,7 @@ from lnsflow.config.kinds import KINDS
 from lnsflow.config.registry import Registry
 from lnsflow.model.check import find_violation
 from lnsflow.solvers.highs import Highs
-from lnsflow.stages.needs import needs
+from lnsflow.stages.needs import Need, needs
 from lnsflow.testing import check_stage
 
 REQUIRED = {
@@ -169,6 +169,7 @@ def test_what_is_unusual_but_read_rightly_passes(kind, stage):
     [
         ("solutions", lambda context: len(context.references) == 2),
         ("lp", lambda context: context.relaxation and context.root_relaxation),
+        ("reduced_costs", lambda context: context.root_relaxation.reduced_costs.size),
         ("ball_lp", lambda context: context.sub_relaxation),
         ("tree", lambda context: context.relaxation.objective > context.root_relaxation.objective),
         ("infeasible_point", lambda context: find_violation(context.model, context.values)),
@@ -190,3 +191,8 @@ def test_sizes_come_in_the_declared_unit():
 def test_a_need_that_the_model_cannot_meet_is_named():
     with pytest.raises(AssertionError, match=r"needs .*two different solutions.*`model`"):
         check_stage("crossover", model=Model.build([1], lower=1, upper=1, integer=True))
+
+
+@pytest.mark.parametrize("need", Need)
+def test_every_need_can_be_met(need):
+    assert check_stage(needs(need)(lambda context: Restriction())) is None

@@ -29,7 +29,7 @@ _OBSERVERS = ("reference", "neighborhood", "size", "acceptance", "diversificatio
 def rehearse(build: Callable[[], Any], kind: str, scenes: Sequence[Scene]) -> None:
     stage = build()
     needs = declaration_of(stage, kind).needs
-    fitting = [scene for scene in scenes if needs <= scene.offers]
+    fitting = [scene for scene in scenes if scene.meets(needs)]
     needed = " and ".join(need.phrase for need in Need if need in needs)
     require(fitting, f"it needs {needed}, which no search on this model had at once; give it a `model` that suits it")
     heard = kind in _OBSERVERS or not hasattr(stage, "observe")

@@ -12,7 +12,7 @@ from lnsflow.model.model import Floats, Model
 from lnsflow.model.solution import Relaxation, Solution
 from lnsflow.solvers.lp import Lp
 from lnsflow.solvers.protocol import Job, Limits
-from lnsflow.stages.needs import Need
+from lnsflow.stages.needs import Need, missing_lp
 from lnsflow.stages.state import State
 
 
@@ -23,19 +23,16 @@ class Scene:
     state: State
     unfound: Sequence[Solution] = ()
 
-    @property
-    def offers(self) -> set[Need]:
+    def meets(self, needs: frozenset[Need]) -> bool:
         state = self.state
         present = {
             Need.SOLUTION: state.best,
             Need.SOLUTIONS: state.pool[1:] or None,
-            Need.LP: state.relaxation,
-            Need.BALL_LP: state.sub_relaxation,
             Need.TREE: None if state.relaxation is state.root_relaxation else state.relaxation,
             Need.INFEASIBLE_POINT: state.closest,
             Need.PARTIAL_START: state.start,
         }
-        return {need for need, value in present.items() if value is not None}
+        return not missing_lp(needs, state) and all(present[need] is not None for need in needs & present.keys())
 
     def references(self, needs: frozenset[Need]) -> tuple[Solution, ...]:
         """What a neighborhood with these needs is built around."""
