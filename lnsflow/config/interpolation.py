@@ -4,6 +4,7 @@ import os
 import re
 import time
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from omegaconf import OmegaConf
@@ -24,11 +25,13 @@ def hydra_view(choices: Mapping[str, str], overrides: Sequence[Override]) -> Nod
     view = to_node({"hydra": {"run": {"dir": None}, "sweep": {"subdir": None}, "job": job, "runtime": runtime}})
     for each in overrides:
         if each.key in ("hydra", *HYDRA_PATH_KEYS) or each.key.startswith("hydra.job."):
-            each.apply(view)
+            replace(each, sign="").apply(view)  # what `~` removes is null
     naming = view["hydra"]["job"]["config"]["override_dirname"]
     typed = [each for each in overrides if each.place == OVERRIDE and each.head not in _NO_PART_OF_A_NAME]
-    parts = [str(each).replace("=", naming["kv_sep"], 1) for each in typed if each.key not in naming["exclude_keys"]]
-    view["hydra"]["job"]["override_dirname"] = re.sub(r"/|\$\{", "_", naming["item_sep"].join(sorted(parts)))
+    parts = [
+        str(each).replace("=", str(naming["kv_sep"]), 1) for each in typed if each.key not in naming["exclude_keys"]
+    ]
+    view["hydra"]["job"]["override_dirname"] = re.sub(r"/|\$\{", "_", str(naming["item_sep"]).join(sorted(parts)))
     return view["hydra"]
 
 

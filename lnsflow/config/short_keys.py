@@ -137,7 +137,7 @@ class ShortKeys:
         rules = self._strategy.child("stop")
         if "use" in rules:  # a lone rule, which is to get company
             use = rules["use"]
-            rules = self._strategy["stop"] = to_node({name_of(use) if callable(use) else use: rules})
+            rules = self._strategy["stop"] = to_node({name_of(use) if callable(use) else str(use): rules})
         if override.value is None:
             rules.pop(override.key, None)
         else:
