@@ -12,8 +12,10 @@ from pathlib import Path
 from typing import Any
 
 from lnsflow.config.compose import JOB_NUMBER, Composition, compose
+from lnsflow.config.kinds import KINDS
 from lnsflow.config.overrides import Override
 from lnsflow.errors import InputError
+from lnsflow.stages.needs import declaration_of, stands_alone
 from lnsflow.sweep.outcome import Outcome
 from lnsflow.sweep.plan import Plan
 from lnsflow.tracking import files
@@ -50,6 +52,8 @@ def compose_jobs(plan: Plan, warn: Callable[[str], None] = lambda message: None)
         named = [id(each) for each in overrides if each.key not in globbed]
         try:
             composition = compose([*overrides, *plan.hydra, Override(JOB_NUMBER, len(jobs))])
+            if "neighborhood" in globbed:
+                _check_stands_alone(composition)
         except InputError as error:
             message = f"{error} (in the job {job_name(swept)})" if swept else str(error)
             if not globbed:
@@ -82,6 +86,14 @@ def first_composition(plan: Plan, *more: Override) -> Composition:
             if not any(axis.globbed for axis in plan.axes):
                 break
     raise errors[0]
+
+
+def _check_stands_alone(composition: Composition) -> None:
+    """A job whose neighborhood never gets what it needs would only blur the comparison."""
+    name = composition.choices["neighborhood"]
+    entry = composition.groups.registry.find(KINDS["neighborhood"], name)
+    if entry and not stands_alone(entry.value):
+        raise InputError(f"{name} cannot stand alone. {declaration_of(entry.value).summary}")
 
 
 def _subdir(text: str) -> str:

@@ -135,7 +135,7 @@ def test_gap_and_target_join_the_other_stop_rules(stop):
 @pytest.mark.parametrize(
     "line",
     [
-        "strategy=lns neighborhood=ring size.value=3 solver=highs solver.seconds=9 gap=0.1 +note=a +tags.by=me",
+        "strategy=lns neighborhood=ring size.value=1 solver=highs solver.seconds=9 gap=0.1 +note=a +tags.by=me",
         "strategy=lns solver.seconds=9 strategy.phases.improve.moves.mutation.solver.seconds=2",
         "neighborhood=mutation size=fixed",
     ],

@@ -146,7 +146,7 @@ def test_a_glob_takes_in_plugins_and_leaves_out_what_cannot_stand_alone(install)
         for job in compose_jobs(plan, notes.append)
         for move in job.config["strategy"]["phases"]["improve"]["moves"]
     ]
-    assert [moves.count(name) for name in ("rins", "from_file", "from_package", "union")] == [2, 2, 2, 0]
+    assert [moves.count(name) for name in ("rins", "from_file", "from_package", "union", "repair")] == [2, 2, 2, 0, 0]
     assert sum(note.startswith("left out neighborhood=union: ") for note in notes) == 1
 
 
