@@ -38,6 +38,7 @@ STAGES = {
     "reference": {
         "best": "stages.references:Best",
         "better_of_two": "stages.references:BetterOfTwo",
+        "by_needs": "stages.references:ByNeeds",
         "closest": "stages.references:Closest",
         "current": "stages.references:Current",
         "current_and_other": "stages.references:CurrentAndOther",
