@@ -56,7 +56,7 @@ def _fault_of(move: Move, phase: Phase, strategy: Strategy) -> tuple[str, str] |
     wanted = references_needed(move.neighborhood)
     if (most := getattr(move.reference, "most_solutions", wanted)) < wanted:
         needed, given = (Need.SOLUTIONS if wanted > 1 else Need.SOLUTION).phrase, "one" if most else "none"
-        return "reference", f"{name} needs {needed}, but {_name(move.reference)} gives {given}; leave `reference` out"
+        return "reference", f"{name} needs {needed}, but this reference gives {given}; leave `reference` out"
     if declared.unit == "share" and isinstance(move.size, SizeAdapter) and (size := move.size.first_size or 0) > 1:
         return "size", f"the size of {name} is a share, at most 1, not {size:g}; for 20%, write 0.2"
     return None

@@ -1,5 +1,11 @@
 """Runs strategies in tests, and keeps what they say."""
 
+import time
+
+from lnsflow.config.compose import compose_config
+from lnsflow.config.node import OVERRIDE, to_node
+from lnsflow.config.overrides import Override
+from lnsflow.run import run
 from lnsflow.search.engine import search
 from lnsflow.search.events import Listener
 from lnsflow.search.settings import Settings
@@ -11,6 +17,10 @@ class Log(Listener):
     def __init__(self):
         self.improvements, self.records, self.warnings = [], [], []
         self.improved, self.moved, self.warned = self.improvements.append, self.records.append, self.warnings.append
+        self.failures = []
+
+    def failed(self, summary, traceback):
+        self.failures.append(traceback)
 
 
 def one_phase(moves, count, **keys):
@@ -20,3 +30,10 @@ def one_phase(moves, count, **keys):
 def run_strategy(model, strategy, start=None, **settings):
     log = Log()
     return search(model, strategy, Settings(**{"time_limit": 60, **settings}), start=start, listeners=[log]), log
+
+
+def run_config(model, strategy, start=None, overrides=(), **keys):
+    """The same for a strategy as a user writes it."""
+    keys, log = {"strategy": strategy, "workers": 1, "tracking": "none", **keys}, Log()
+    config = compose_config([*(Override(key, to_node(value, OVERRIDE)) for key, value in keys.items()), *overrides])
+    return run(config, began=time.monotonic(), listeners=[log], model=model, start=start, write_files=False), log
