@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Protocol
 
-from lnsflow.hooks import hookimpl
 from lnsflow.model.model import Floats, Model
 from lnsflow.search.link import Link
 from lnsflow.search.processes import Processes
@@ -113,8 +112,3 @@ class _DebugWorkers(Processes):
 
     def poll(self, timeout: float) -> list[tuple[int, Message]]:
         return self._inline.poll(timeout) or super().poll(timeout)
-
-
-@hookimpl
-def lnsflow_executors() -> dict[str, type]:
-    return {"local": Local, "inline": Inline}

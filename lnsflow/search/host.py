@@ -6,7 +6,6 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Protocol
 
-from lnsflow.hooks import hookimpl
 from lnsflow.solvers.protocol import Solver
 from lnsflow.stages.state import State
 
@@ -47,8 +46,3 @@ class Loop:
 
     def __call__(self, driver: Driver) -> None:
         driver.run_moves()
-
-
-@hookimpl
-def lnsflow_hosts() -> dict[str, type]:
-    return {"loop": Loop}

@@ -9,7 +9,6 @@ import socket
 from dataclasses import dataclass
 
 from lnsflow.errors import InputError
-from lnsflow.hooks import hookimpl
 from lnsflow.model.model import Model
 from lnsflow.parameters import Checked, param
 from lnsflow.search.executor import Workers
@@ -53,8 +52,3 @@ def check_address(address: str) -> None:
         socket.create_connection((parts[1], int(parts[2])), _KNOCK_SECONDS).close()
     except (OSError, UnicodeError) as error:
         raise InputError(f"no Ray cluster answers at {address}: {error}") from None
-
-
-@hookimpl
-def lnsflow_executors() -> dict[str, type]:
-    return {"ray": Ray}

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 from lnsflow.errors import InputError
-from lnsflow.hooks import hookimpl
 from lnsflow.parameters import Checked, param
 from lnsflow.search.host import Driver
 from lnsflow.solvers.protocol import RawParameters
@@ -51,8 +50,3 @@ class Tree(Checked):
             if state.best is not best:
                 driver.run_moves(only=self.on_incumbent)
             relaxation, best = state.relaxation, state.best
-
-
-@hookimpl
-def lnsflow_hosts() -> dict[str, type]:
-    return {"tree": Tree}

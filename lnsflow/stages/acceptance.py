@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 from numpy.random import Generator
 
-from lnsflow.hooks import hookimpl
 from lnsflow.model.solution import tolerance
 from lnsflow.parameters import Checked, memory, param
 from lnsflow.stages.plan import Attempt
@@ -99,16 +98,3 @@ class LateAcceptance(Checked):
     def observe(self, attempt: Attempt, state: State) -> None:
         if self._history and state.current is not None:
             self._history.append(state.current.objective)
-
-
-@hookimpl
-def lnsflow_acceptances() -> dict[str, type]:
-    return {
-        "improving": Improving,
-        "not_worse": NotWorse,
-        "always": Always,
-        "simulated_annealing": SimulatedAnnealing,
-        "record_to_record": RecordToRecord,
-        "great_deluge": GreatDeluge,
-        "late_acceptance": LateAcceptance,
-    }

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lnsflow.hooks import hookimpl
 from lnsflow.model.solution import Solution
 from lnsflow.parameters import Checked, param
 from lnsflow.stages.state import State
@@ -49,8 +48,3 @@ class Diverse(Checked):
 
     def __call__(self, members: Sequence[Solution], solution: Solution, state: State) -> Sequence[Solution]:
         return _keep_apart(members, solution, state, self.distance)[: self.capacity]
-
-
-@hookimpl
-def lnsflow_pools() -> dict[str, type]:
-    return {"best_only": BestOnly, "best_distinct": BestDistinct, "diverse": Diverse}

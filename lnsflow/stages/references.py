@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from lnsflow.hooks import hookimpl
 from lnsflow.model.solution import Solution
 from lnsflow.parameters import Checked, memory, param
 from lnsflow.stages.needs import Need, needs
@@ -147,20 +146,3 @@ class ByNeeds(Current):
             Need.PARTIAL_START: Start,
         }
         return next((reference for need, reference in suited.items() if need in needed), Current)()
-
-
-@hookimpl
-def lnsflow_references() -> dict[str, type]:
-    return {
-        "by_needs": ByNeeds,
-        "current": Current,
-        "best": Best,
-        "fresh_best": FreshBest,
-        "none": NoReference,
-        "current_and_other": CurrentAndOther,
-        "better_of_two": BetterOfTwo,
-        "ranked_pair": RankedPair,
-        "whole_pool": WholePool,
-        "closest": Closest,
-        "start": Start,
-    }

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 from lnsflow.errors import InputError
-from lnsflow.hooks import hookimpl
 from lnsflow.model.solution import relative_gap, tolerance
 from lnsflow.parameters import Checked, param
 from lnsflow.stages.state import State
@@ -84,8 +83,3 @@ class Feasible:
 
     def __call__(self, state: State) -> bool:
         return state.best is not None
-
-
-@hookimpl
-def lnsflow_stops() -> dict[str, type]:
-    return {"time": Time, "moves": Moves, "stall": Stall, "target": Target, "gap": Gap, "feasible": Feasible}

@@ -63,10 +63,13 @@ def test_polishing_draws_a_parent_and_then_a_better_one():
     assert BetterOfTwo()(State(MODEL, 60, pool=state.pool[:1]), rng) == state.pool[:1]
 
 
-@pytest.mark.parametrize("name", bandits.lnsflow_selectors())
+@pytest.mark.parametrize(
+    "bandit",
+    [bandits.Roulette, bandits.SegmentedRoulette, bandits.EpsilonGreedy, bandits.Ucb, bandits.Exp3, bandits.Thompson],
+)
 @pytest.mark.parametrize(("reward", "favourite"), [(rewards.Scores(), 1), (rewards.Scores(best=0, rejected=1), 2)])
-def test_a_selector_learns_what_its_reward_values_and_still_explores(name, reward, favourite):
-    selector, state, rng = bandits.lnsflow_selectors()[name](reward), State(MODEL, 60), np.random.default_rng(0)
+def test_a_selector_learns_what_its_reward_values_and_still_explores(bandit, reward, favourite):
+    selector, state, rng = bandit(reward), State(MODEL, 60), np.random.default_rng(0)
     arms, counts = [Arm(str(k), "highs", Highs(), k) for k in range(3)], np.zeros(3)
     for _ in range(600):
         arm = selector(arms, state, rng)

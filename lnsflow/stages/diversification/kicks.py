@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 from numpy.random import Generator
 
-from lnsflow.hooks import hookimpl
 from lnsflow.model.restriction import Restriction
 from lnsflow.model.solution import Solution, tolerance
 from lnsflow.parameters import Checked, memory, param
@@ -117,18 +116,3 @@ class Diversifications(Checked):
 
     def __call__(self, state: State) -> bool:
         return state.shared.get(_COUNT, 0) > self.at_most
-
-
-@hookimpl
-def lnsflow_diversifications() -> dict[str, type]:
-    return {
-        "first_solution": FirstSolution,
-        "ring_shaking": RingShaking,
-        "restart": Restart,
-        "perturbed_objective": PerturbedObjective,
-    }
-
-
-@hookimpl
-def lnsflow_stops() -> dict[str, type]:
-    return {"diversifications": Diversifications}

@@ -7,7 +7,6 @@ import numpy as np
 from numpy.random import Generator
 
 from lnsflow.errors import blame
-from lnsflow.hooks import hookimpl
 from lnsflow.parameters import Checked, memory, param
 from lnsflow.stages.needs import Declaration, declaration_of
 from lnsflow.stages.plan import Attempt, Plan
@@ -102,8 +101,3 @@ class Chain:
     def observe(self, attempt: Attempt, state: State) -> None:
         for part in self.parts.values():
             tell(part, attempt, state)
-
-
-@hookimpl
-def lnsflow_diversifications() -> dict[str, type]:
-    return {"none": NoDiversification, "enlarge": Enlarge, "drift": Drift, "chain": Chain}

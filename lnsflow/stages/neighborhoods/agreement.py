@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lnsflow.hooks import hookimpl
 from lnsflow.model.model import Floats, Mask
 from lnsflow.model.reduction import reduce
 from lnsflow.model.restriction import Restriction
@@ -99,8 +98,3 @@ class LbRelax:
             return None
         moved = np.abs(context.sub_relaxation.values - context.values)
         return context.free_highest(np.where(moved > INTEGRALITY, moved, 0.0))
-
-
-@hookimpl
-def lnsflow_neighborhoods() -> dict[str, type]:
-    return {"rins": Rins, "crossover": Crossover, "rens": Rens, "dins": Dins, "lb_relax": LbRelax}

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lnsflow.hooks import hookimpl
 from lnsflow.model.extension import cutoff_row
 from lnsflow.model.model import Floats, Model
 from lnsflow.model.restriction import Column, Restriction, Row
@@ -119,15 +118,3 @@ class ZeroObjective:
 
     def __call__(self, context: Context) -> Restriction:
         return Restriction(objective=np.zeros(context.model.columns))
-
-
-@hookimpl
-def lnsflow_neighborhoods() -> dict[str, type]:
-    return {
-        "local_branching": LocalBranching,
-        "soft_fixing": SoftFixing,
-        "ring": Ring,
-        "trust_region": TrustRegion,
-        "proximity": Proximity,
-        "zero_objective": ZeroObjective,
-    }

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lnsflow.hooks import hookimpl
 from lnsflow.model.restriction import Restriction
 from lnsflow.parameters import Checked, param
 from lnsflow.stages.context import Context
@@ -49,8 +48,3 @@ class RandomRows:
         scores = np.zeros(model.columns)
         np.maximum.at(scores, model.matrix.indices, context.rng.random(model.rows)[model.entry_rows])
         return context.free_highest(scores)
-
-
-@hookimpl
-def lnsflow_neighborhoods() -> dict[str, type]:
-    return {"mutation": Mutation, "window": Window, "random_rows": RandomRows}

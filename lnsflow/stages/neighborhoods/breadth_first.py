@@ -6,7 +6,6 @@ from functools import lru_cache
 import numpy as np
 from scipy import sparse
 
-from lnsflow.hooks import hookimpl
 from lnsflow.model.model import Indices, Model
 from lnsflow.model.restriction import Restriction
 from lnsflow.parameters import Checked, param
@@ -42,8 +41,3 @@ class BreadthFirst(Checked):
         steps = dijkstra(graph, indices=rng.choice(model.integers), unweighted=True)[: model.columns]
         unreached = graph.shape[0] + rng.permutation(components.max() + 1)[components]
         return context.free_highest(-np.minimum(steps, unreached))
-
-
-@hookimpl
-def lnsflow_neighborhoods() -> dict[str, type]:
-    return {"breadth_first": BreadthFirst}

@@ -8,7 +8,6 @@ from itertools import dropwhile
 import numpy as np
 
 from lnsflow.errors import InputError
-from lnsflow.hooks import hookimpl
 from lnsflow.model.model import Indices, Model
 from lnsflow.model.restriction import Restriction
 from lnsflow.parameters import param
@@ -75,8 +74,3 @@ class ByName:
             order = np.argsort(np.abs(np.arange(sizes.size) - order[0] - 0.25))
         chosen = order[: 1 + np.searchsorted(np.cumsum(sizes[order]), context.count(int(sizes.sum())))]
         return context.free(integers[np.isin(groups, chosen) | (self.free_others & (groups < 0))])
-
-
-@hookimpl
-def lnsflow_neighborhoods() -> dict[str, type]:
-    return {"by_name": ByName}

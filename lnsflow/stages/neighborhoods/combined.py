@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lnsflow.errors import InputError, blame
-from lnsflow.hooks import hookimpl
 from lnsflow.model.restriction import Restriction
 from lnsflow.parameters import param
 from lnsflow.stages.context import Context
@@ -113,8 +112,3 @@ class Union(Combination):
         lower, upper = bounds[:, 0].min(axis=0), bounds[:, 1].max(axis=0)
         tighter = (lower > model.lower) | (upper < model.upper)
         return Restriction.bound(tighter, lower[tighter], upper[tighter])
-
-
-@hookimpl
-def lnsflow_neighborhoods() -> dict[str, type]:
-    return {"intersection": Intersection, "union": Union}

@@ -6,7 +6,6 @@ from functools import lru_cache
 import numpy as np
 from scipy import sparse
 
-from lnsflow.hooks import hookimpl
 from lnsflow.model.model import Indices, Mask, Model
 from lnsflow.model.restriction import Restriction
 from lnsflow.parameters import Checked, param
@@ -90,8 +89,3 @@ class Decomposition(Checked):
             order = order[np.argsort(-nearness[order], kind="stable")]
         fixed = parts.columns[np.isin(parts.labels, order[count:])]
         return context.fix(fixed if self.fix_continuous else fixed[model.integer[fixed]])
-
-
-@hookimpl
-def lnsflow_neighborhoods() -> dict[str, type]:
-    return {"decomposition": Decomposition}

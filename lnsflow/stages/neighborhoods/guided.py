@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lnsflow.hooks import hookimpl
 from lnsflow.model.model import Floats
 from lnsflow.model.restriction import Restriction
 from lnsflow.model.violation import INTEGRALITY
@@ -107,8 +106,3 @@ class LpRounding:
             whole = whole[np.argsort(blurred, kind="stable")]
         fixed = whole[round(context.size * whole.size) :]
         return Restriction.fix(fixed, np.round(lp.values[fixed]))
-
-
-@hookimpl
-def lnsflow_neighborhoods() -> dict[str, type]:
-    return {"lp_guided": LpGuided, "relink": Relink, "reduced_cost": ReducedCost, "lp_rounding": LpRounding}

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lnsflow.hooks import hookimpl
 from lnsflow.model.restriction import Restriction
 from lnsflow.parameters import Checked, param
 from lnsflow.stages.context import Context
@@ -62,8 +61,3 @@ class Support(Checked):
             scores = diffuse(context.model, seeds, context.rng, targets=nonzero, count=count)
             nonzero = nonzero[np.argsort(-scores[nonzero], kind="stable")]
         return context.fix(nonzero[count:])
-
-
-@hookimpl
-def lnsflow_neighborhoods() -> dict[str, type]:
-    return {"diffusion": Diffusion, "support": Support}

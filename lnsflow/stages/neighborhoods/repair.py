@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lnsflow.hooks import hookimpl
 from lnsflow.model.check import row_excess
 from lnsflow.model.model import Floats, Mask, Model, no_floats
 from lnsflow.model.restriction import Restriction
@@ -73,8 +72,3 @@ class Repair(Checked):
 
 def _violated(model: Model, values: Floats) -> Mask:
     return row_excess(model, values) > FEASIBILITY
-
-
-@hookimpl
-def lnsflow_neighborhoods() -> dict[str, type]:
-    return {"completion": Completion, "repair": Repair}

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-from lnsflow.hooks import hookimpl
 from lnsflow.model.restriction import Restriction
 from lnsflow.stages.context import Context
 from lnsflow.stages.needs import needs
@@ -24,8 +23,3 @@ class Continuous:
 
     def __call__(self, context: Context) -> Restriction | None:
         return None if context.model.integer.all() else context.fix(context.model.integer)
-
-
-@hookimpl
-def lnsflow_neighborhoods() -> dict[str, type]:
-    return {"whole": Whole, "continuous": Continuous}

@@ -9,7 +9,6 @@ import numpy as np
 from numpy.random import Generator
 
 from lnsflow.errors import blame
-from lnsflow.hooks import hookimpl
 from lnsflow.parameters import Checked, memory, param
 from lnsflow.stages.plan import Arm, Attempt
 from lnsflow.stages.protocols import Reward
@@ -138,15 +137,3 @@ class Thompson(_Learner):
     def __call__(self, arms: Sequence[Arm], state: State, rng: Generator) -> Arm:
         tallies = [self._tallies[arm] for arm in arms]
         return _highest(arms, [rng.beta(1 + tally.total, 1 + tally.calls - tally.total) for tally in tallies], rng)
-
-
-@hookimpl
-def lnsflow_selectors() -> dict[str, type]:
-    return {
-        "roulette": Roulette,
-        "segmented_roulette": SegmentedRoulette,
-        "epsilon_greedy": EpsilonGreedy,
-        "ucb": Ucb,
-        "exp3": Exp3,
-        "thompson": Thompson,
-    }

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-from lnsflow.hooks import hookimpl
 from lnsflow.parameters import Checked, memory, param
 from lnsflow.stages.plan import Attempt
 from lnsflow.stages.protocols import Reward
@@ -50,8 +49,3 @@ class PerTime:
         self._seconds += attempt.seconds
         self._calls += 1
         return self.reward(attempt, state) / (1 + attempt.seconds * self._calls / max(self._seconds, 1e-9))
-
-
-@hookimpl
-def lnsflow_rewards() -> dict[str, type]:
-    return {"scores": Scores, "gain": Gain, "per_time": PerTime}

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from lnsflow.hooks import hookimpl
 from lnsflow.parameters import memory
 from lnsflow.stages.plan import Arm
 from lnsflow.stages.state import State
@@ -44,8 +43,3 @@ class FairTime:
 
     def __call__(self, arms: Sequence[Arm], state: State, rng: Generator) -> Arm:
         return min(arms, key=lambda arm: (arm.seconds + arm.running) / arm.weight)
-
-
-@hookimpl
-def lnsflow_selectors() -> dict[str, type]:
-    return {"in_turn": InTurn, "random": Random, "fair_time": FairTime}

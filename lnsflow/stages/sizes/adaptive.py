@@ -4,7 +4,6 @@ import math
 from collections import defaultdict
 from dataclasses import dataclass
 
-from lnsflow.hooks import hookimpl
 from lnsflow.parameters import memory, param
 from lnsflow.stages.plan import Arm, Attempt
 from lnsflow.stages.sizes.units import SizeAdapter, all_variables
@@ -66,8 +65,3 @@ class Adaptive(SizeAdapter):
 
 def _shared(state: State) -> defaultdict[str, float]:
     return state.shared.setdefault("adaptive sizes", defaultdict(float))
-
-
-@hookimpl
-def lnsflow_sizes() -> dict[str, type]:
-    return {"adaptive": Adaptive}

@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
-from lnsflow.hooks import hookimpl
 from lnsflow.model.solution import Solution
 from lnsflow.parameters import memory, param
 from lnsflow.solvers.protocol import Status
@@ -128,8 +127,3 @@ class Halving(SizeAdapter):
 
     def observe(self, attempt: Attempt, state: State) -> None:
         self._halvings += 1
-
-
-@hookimpl
-def lnsflow_sizes() -> dict[str, type]:
-    return {"damped_step": DampedStep, "local_branching": LocalBranchingRule, "ladder": Ladder, "halving": Halving}

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-from lnsflow.hooks import hookimpl
 from lnsflow.parameters import param
 from lnsflow.stages.plan import Arm
 from lnsflow.stages.sizes.units import SizeAdapter
@@ -21,8 +20,3 @@ class Fixed(SizeAdapter):
 
     def __call__(self, arm: Arm, state: State) -> float:
         return arm.default_size if self.value is None else self.value
-
-
-@hookimpl
-def lnsflow_sizes() -> dict[str, type]:
-    return {"fixed": Fixed}
