@@ -183,14 +183,14 @@ def test_an_unknown_move_on_incumbents_is_refused():
 def test_scip_without_heuristics_finds_nothing_before_its_lp():
     needed_the_lp = []
     for solver in (Scip(), Scip(heuristics=False)):
-        scip = ScipSession(Job(knapsacks()), solver.settings(Limits(solutions=1), 0)).scip
+        scip = ScipSession(Job(knapsacks()), solver.settings(Job(knapsacks(), Limits(solutions=1)))).scip
         scip.optimize()
         needed_the_lp.append(scip.getNLPIterations() > 0)
     assert needed_the_lp == [False, True]
 
 
 def test_scips_own_lns_can_be_turned_off_entirely():
-    scip = ScipSession(Job(knapsacks()), Scip(lns=False).settings(Limits(), 0)).scip
+    scip = ScipSession(Job(knapsacks()), Scip(lns=False).settings(Job(knapsacks()))).scip
     names = (
         "alns crossover dins gins guideddiving localbranching lpface mutation proximity rens rins scheduler trustregion"
     )
