@@ -47,8 +47,10 @@ def trial(seed: int, seconds: float) -> dict:
     rng = Random(f"entrant {seed}")
     choices = [("auto", "scip"), ("solver", rng.choice(SOLVERS)), (rng.choice(STRATEGIES), rng.choice(SOLVERS[:3]))]
     strategy, solver = rng.choice(choices)
+    solver = "highs" if solver == "cp_sat" and strategy.startswith("rens") else solver  # it has no stall limit
     options = {} if strategy == "auto" else {"solver": solver}
     deterministic = rng.random() < 0.15
+    seconds *= 4 if deterministic else 1  # such a run spends only a quarter of its limit
     result = lnsflow.solve(model, strategy, seconds, workers=1, seed=seed, deterministic=deterministic, **options)
     run = f"{strategy} {options.get('solver', '')}{' deterministic' * deterministic}"
     false = contradiction(result, model, optimum)
