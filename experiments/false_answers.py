@@ -15,10 +15,9 @@ import numpy as np
 
 import lnsflow
 from experiments.badly_scaled.families import generate
-from lnsflow.config.groups import CONF
+from lnsflow.config.built_ins import STRATEGIES
 from lnsflow.report.table import Number, Table
 
-STRATEGIES = sorted(path.stem for path in (CONF / "strategy").glob("*.yaml"))
 SOLVERS = ["scip", "highs", "cp_sat", "mpsolver", "lp", "dive", "rough_dive"]
 TOLERANCE = 2e-6
 """That of `optimal`, once for the solution and once for the bound."""

@@ -287,7 +287,7 @@ class PhaseRun:
             None if flight.solution is None else state.sign * flight.solution.objective + 0.0,
             min(outcome.seconds, total),
             total,
-            flight.gain if state.best is not None else 0.0,
+            abs(state.sign) * flight.gain if state.best is not None else 0.0,
             flight.new_best,
         )
 

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from lnsflow.hooks import hookimpl
 from lnsflow.model.claims import Claim, Verdict
 from lnsflow.model.model import Floats, Model
 from lnsflow.model.risk import find_risk
@@ -160,8 +159,3 @@ def _proto(model: Model) -> Any:
     proto.linear_constraint_matrix.column_ids.extend(matrix.indices.tolist())
     proto.linear_constraint_matrix.coefficients.extend(matrix.data.tolist())
     return proto
-
-
-@hookimpl
-def lnsflow_solvers() -> dict[str, type]:
-    return {"cp_sat": CpSat}

@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lnsflow.hooks import hookimpl
 from lnsflow.model.check import snap
 from lnsflow.model.model import Floats, Indices
 from lnsflow.model.propagation import Propagator
@@ -122,8 +121,3 @@ class _Diver:
         )
         relaxation = self._lp.solve()
         return None if relaxation is None else (tight, relaxation.values)
-
-
-@hookimpl
-def lnsflow_solvers() -> dict[str, type]:
-    return {"dive": Dive}

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 from lnsflow.errors import InputError
-from lnsflow.hooks import hookimpl
 from lnsflow.parameters import param
 from lnsflow.solvers.answers import UnsupportedError
 from lnsflow.solvers.protocol import Job, Limits, Outcome, Solver
@@ -34,8 +33,3 @@ class FirstAble:
             except UnsupportedError:
                 continue
         return last(job)
-
-
-@hookimpl
-def lnsflow_solvers() -> dict[str, type]:
-    return {"first_able": FirstAble}

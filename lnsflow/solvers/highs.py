@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from lnsflow.hooks import hookimpl
 from lnsflow.model.claims import Claim, Verdict
 from lnsflow.model.model import Floats
 from lnsflow.parameters import param
@@ -112,8 +111,3 @@ def _listen(highs: Any, job: Job) -> None:
     highs.setCallback(hear, None)
     for kind in (kinds.kCallbackMipImprovingSolution, kinds.kCallbackMipUserSolution, kinds.kCallbackMipInterrupt):
         highs.startCallback(kind)
-
-
-@hookimpl
-def lnsflow_solvers() -> dict[str, type]:
-    return {"highs": Highs}

@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from lnsflow.hooks import hookimpl
 from lnsflow.model.claims import Claim, Verdict
 from lnsflow.model.model import Floats, Model
 from lnsflow.parameters import param
@@ -127,8 +126,3 @@ def _prepare(model: Model) -> Any:
         if start < end and (lower > -np.inf or upper < np.inf):
             builder.add_con(max(lower, -1e20), min(upper, 1e20), indices[start:end], data[start:end])
     return builder.prepare()
-
-
-@hookimpl
-def lnsflow_solvers() -> dict[str, type]:
-    return {"local_search": LocalSearch}

@@ -7,7 +7,6 @@ from typing import Any, Literal
 
 import numpy as np
 
-from lnsflow.hooks import hookimpl
 from lnsflow.model.certificates import dual_bound, is_improving_ray, recession_cone
 from lnsflow.model.check import find_violation, snap
 from lnsflow.model.claims import Claim, Verdict, closes
@@ -155,8 +154,3 @@ class Lp(Backend):
     def __call__(self, job: Job) -> Outcome:
         lp = LinearProgram(job.model, None if job.limits.deterministic else job.limits.seconds, self.parameters)
         return relaxed_outcome(job, lp, lp.solve_root(self.method), [])
-
-
-@hookimpl
-def lnsflow_solvers() -> dict[str, type]:
-    return {"lp": Lp}

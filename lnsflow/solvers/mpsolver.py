@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from lnsflow.errors import InputError
-from lnsflow.hooks import hookimpl
 from lnsflow.model.claims import Claim, Verdict
 from lnsflow.model.model import Floats, Model
 from lnsflow.parameters import param
@@ -137,8 +136,3 @@ class MpSolver(Backend):
         point = np.array(response.variable_value) if status in ("OPTIMAL", "FEASIBLE") else None
         bound = -np.inf if point is None else response.best_objective_bound
         return _outcome(job, self.backend.lower(), status, spent, point, bound, closes_gap=not parameters)
-
-
-@hookimpl
-def lnsflow_solvers() -> dict[str, type]:
-    return {"mpsolver": MpSolver}

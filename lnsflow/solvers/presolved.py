@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from lnsflow.hooks import hookimpl
 from lnsflow.model.claims import Claim, Verdict
 from lnsflow.model.model import Floats, Model
 from lnsflow.parameters import param
@@ -77,8 +76,3 @@ def _model_of(lp: Any) -> Model:
     sides = (np.array(each) for each in (lp.row_lower_, lp.row_upper_, lp.col_lower_, lp.col_upper_))
     row_lower, row_upper, lower, upper = sides
     return Model(np.array(lp.col_cost_), matrix, row_lower, row_upper, lower, upper, integer, lp.offset_)
-
-
-@hookimpl
-def lnsflow_solvers() -> dict[str, type]:
-    return {"presolved": Presolved}

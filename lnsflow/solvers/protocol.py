@@ -29,13 +29,18 @@ class Status(StrEnum):
 
 @dataclass(frozen=True)
 class Limits:
-    """When a solver gives up. With `deterministic`, it counts `seconds` in its own units of work, not by the clock."""
+    """When a solver gives up."""
 
     seconds: float | None = None
+    """The time of one call."""
     nodes: int | None = None
+    """The nodes of its tree."""
     stall_nodes: int | None = None
+    """The nodes since its last improvement."""
     solutions: int | None = None
+    """The solutions under the cutoff."""
     deterministic: bool = False
+    """Count `seconds` in the solver's own units of work, not by the clock."""
 
     def less(self, spent: float) -> Limits:
         """What is left of these limits after `spent` seconds by the clock."""
@@ -121,6 +126,7 @@ class Outcome:
 
     @property
     def proved(self) -> bool:
+        """The status is optimal or infeasible."""
         return self.status in (Status.OPTIMAL, Status.INFEASIBLE)
 
 

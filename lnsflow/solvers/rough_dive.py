@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.random import Generator
 
-from lnsflow.hooks import hookimpl
 from lnsflow.model.check import snap
 from lnsflow.model.claims import Claim, Verdict
 from lnsflow.model.model import Floats, Indices, Model
@@ -125,8 +124,3 @@ def _relaxation(model: Model, sub: SubMip, iterate: pdhg.Iterate) -> Relaxation:
     prices = np.zeros(model.rows)
     prices[sub.rows] = iterate.prices
     return Relaxation(values, model.objective(values), model.cost - model.matrix.T @ prices, rough=True)
-
-
-@hookimpl
-def lnsflow_solvers() -> dict[str, type]:
-    return {"rough_dive": RoughDive}

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any, Literal
 
-from lnsflow.hooks import hookimpl
 from lnsflow.parameters import param
 from lnsflow.solvers.answers import GAP, TIGHT, clock_and_nodes
 from lnsflow.solvers.mpsolver import solve_with_scip
@@ -87,8 +86,3 @@ def _spell(value: Any) -> str:
     if isinstance(value, bool):
         return str(value).upper()
     return f'"{value}"' if isinstance(value, str) and len(value) > 1 else str(value)
-
-
-@hookimpl
-def lnsflow_solvers() -> dict[str, type]:
-    return {"scip": Scip}

@@ -23,7 +23,7 @@ class State:
     time_limit: float
     """The seconds that the run may take."""
     sign: float = 1.0
-    """1 if the user's model minimises, and -1 if it maximises."""
+    """1 if the user's model minimises, and -1 if it maximises; a fraction of that if its tiny costs were scaled up."""
     step: float = 0.0
     """All objectives differ by multiples of this; 0 if nothing is known."""
     elapsed: float = 0.0

@@ -62,9 +62,8 @@ class Target:
     objective: float = param(help="The target, in the model's own sense")
 
     def __call__(self, state: State) -> bool:
-        return state.best is not None and state.best.objective <= state.sign * self.objective + 1e-3 * tolerance(
-            self.objective
-        )
+        target = self.objective / state.sign
+        return state.best is not None and state.best.objective <= target + 1e-3 * tolerance(target)
 
 
 @dataclass

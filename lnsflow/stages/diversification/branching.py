@@ -4,7 +4,6 @@ from dataclasses import dataclass, field
 
 from numpy.random import Generator
 
-from lnsflow.hooks import hookimpl
 from lnsflow.model.restriction import Restriction
 from lnsflow.model.solution import Solution
 from lnsflow.parameters import memory, param
@@ -162,8 +161,3 @@ class ProvedRows:
 
     def __call__(self, plan: Plan, state: State, rng: Generator) -> None:
         plan.extra, plan.extra_is_exact = state.shared.get(_PROVED, Restriction()), True
-
-
-@hookimpl
-def lnsflow_diversifications() -> dict[str, type]:
-    return {"local_branching": LocalBranchingScheme, "vns_branching": VnsBranching, "proved_rows": ProvedRows}

@@ -5,14 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from lnsflow.hooks import hookimpl
 from lnsflow.model.restriction import Restriction
 from lnsflow.model.solution import tolerance
 from lnsflow.parameters import Checked, param
+from lnsflow.stages.needs import needs
 from lnsflow.stages.plan import Plan
 from lnsflow.stages.state import State
 
 
+@needs("reduced_costs")
 @dataclass
 class ReducedCostFixing(Checked):
     """Fixes the integers that the root LP's reduced costs prove cannot move in a solution as good as the best. Proofs
@@ -31,10 +32,5 @@ class ReducedCostFixing(Checked):
         bound = np.where(lp.reduced_costs > 0, model.lower, model.upper)
         stuck = model.integer & (np.abs(lp.reduced_costs) > room) & (lp.values == bound) & (best.values == bound)
         if np.count_nonzero(stuck[model.integers]) >= max(1.0, self.at_least * model.integers.size):
-            plan.extra_is_exact = plan.extra_is_exact or plan.extra.keeps_all_of(model)
+            plan.extra_is_exact = True
             plan.extra &= Restriction.fix(stuck, bound[stuck])
-
-
-@hookimpl
-def lnsflow_diversifications() -> dict[str, type]:
-    return {"reduced_cost_fixing": ReducedCostFixing}

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 
 from numpy.random import Generator
 
-from lnsflow.hooks import hookimpl
 from lnsflow.parameters import Checked, memory, param
 from lnsflow.stages.plan import Arm, Attempt
 from lnsflow.stages.selection.reserves import Reserves
@@ -73,8 +72,3 @@ class GainRate(Checked):
         relative = gain / (self._typical_gain or gain)
         self._typical_gain = gain / relative ** (0.7 if relative < 1 else 0.5)
         return min(2.0, min(relative, gain / least_typical) ** 0.6)
-
-
-@hookimpl
-def lnsflow_selectors() -> dict[str, type]:
-    return {"gain_rate": GainRate}
