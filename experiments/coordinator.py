@@ -16,14 +16,14 @@ from pathlib import Path
 
 from experiments.racing.models import choose_models
 from lnsflow.config.compose import compose_config
+from lnsflow.executors.processes import Processes
+from lnsflow.executors.wire import frame
 from lnsflow.formats.models import read_model
 from lnsflow.model.model import Floats, Model
 from lnsflow.report.table import Cell, Number, Table
 from lnsflow.run import run
 from lnsflow.search.executor import Executor
-from lnsflow.search.processes import Processes
 from lnsflow.search.task import Message, Task, Waiting
-from lnsflow.search.wire import frame
 from lnsflow.solvers.protocol import Outcome, Status
 
 

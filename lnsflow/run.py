@@ -12,6 +12,7 @@ from lnsflow.config.node import to_node, to_plain
 from lnsflow.config.options import build_options, build_strategy
 from lnsflow.config.registry import Registry
 from lnsflow.errors import InputError
+from lnsflow.executors.local import Debugging
 from lnsflow.formats.models import read_model
 from lnsflow.model.model import Floats, Model
 from lnsflow.search.endings import INTERRUPTED, PROOFS, TIME_LIMIT, Ending
@@ -104,8 +105,10 @@ def run(
         for watcher in watchers:
             watcher.opened(model, folder.path if folder else None)
         workers = int(options.workers)
-        settings = Settings(options.time_limit, workers, options.seed, options.deterministic, began, options.executor)
-        settings = replace(settings, debug=options.debug)
+        executor = Debugging() if options.debug else options.executor
+        settings = Settings(
+            executor, options.time_limit, workers, options.seed, options.deterministic, began, options.debug
+        )
         last = _LastImprovement()
         hearers = [each for each in (last, folder, tracker, *listeners) if each is not None]
         try:

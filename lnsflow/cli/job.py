@@ -10,7 +10,7 @@ from lnsflow.cli.solve import run_in_terminal
 from lnsflow.cli.startup import defer_numpy_extras, own_process
 from lnsflow.cli.text import say
 from lnsflow.errors import InputError
-from lnsflow.sweep.outcome import Outcome
+from lnsflow.sweep.outcome import JobOutcome
 from lnsflow.tracking.files import record_id
 
 
@@ -24,11 +24,11 @@ def main(ticket: Path, began: float) -> None:
             result = run_in_terminal(config, began, interrupts, live=False)
         except InputError as error:
             say(f"lnsflow: {error}", sys.stderr)
-            Outcome(key, "failed", seconds=time.monotonic() - began, error=str(error)).save(folder)
+            JobOutcome(key, "failed", seconds=time.monotonic() - began, error=str(error)).save(folder)
         else:
             status = "interrupted" if result.interrupted else "failed" if result.error else result.status
             figures = result.objective, result.gap, result.seconds
-            Outcome(key, status, *figures, result.error, record_id(folder)).save(folder)
+            JobOutcome(key, status, *figures, result.error, record_id(folder)).save(folder)
 
 
 if __name__ == "__main__":

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from contextlib import closing
 from pathlib import Path
 
+from lnsflow.cli.display import waiting_for_mlflow
 from lnsflow.cli.flags import Flags
 from lnsflow.cli.interrupts import Interrupts
 from lnsflow.cli.progress import SweepProgress
@@ -15,7 +16,7 @@ from lnsflow.cli.showing import show
 from lnsflow.cli.text import say, shortest, warn
 from lnsflow.config.options import available_cores
 from lnsflow.errors import InputError
-from lnsflow.sweep.jobs import Job, first_composition, short_key
+from lnsflow.sweep.jobs import SweepJob, first_composition, short_key
 from lnsflow.sweep.launcher import choose_launcher
 from lnsflow.sweep.plan import read_plan
 from lnsflow.sweep.runner import Runner, describe_outcomes, output_folder, prepare
@@ -59,11 +60,13 @@ def main(flags: Flags, argv: Sequence[str]) -> int:
             describe_outcomes(group, jobs, interrupts.should_stop())
             progress.say()
             _conclude(jobs, folder)
+            if jobs[0].config["tracking"] == "mlflow" and not (flags.quiet or interrupts.should_stop()):
+                progress.say(waiting_for_mlflow())
     outcomes = [job.outcome for job in jobs if job.outcome and job.outcome.complete]
     return 0 if len(outcomes) == len(jobs) and any(each.objective is not None for each in outcomes) else 1
 
 
-def _conclude(jobs: Sequence[Job], folder: Path) -> None:
+def _conclude(jobs: Sequence[SweepJob], folder: Path) -> None:
     counts = Counter(job.outcome.status if job.outcome else "not run" for job in jobs)
     say(", ".join(f"{count} {status}" for status, count in counts.most_common()))
     if failed := [job.name for job in jobs if job.outcome and job.outcome.status == "failed"]:

@@ -9,7 +9,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
 from rich.table import Column
 
 from lnsflow.cli.text import number, say, warn
-from lnsflow.sweep.jobs import Job
+from lnsflow.sweep.jobs import SweepJob
 from lnsflow.text import printable
 
 
@@ -37,7 +37,7 @@ class SweepProgress:
     def __init__(self, total: int, budget: float, quiet: bool = False) -> None:
         self._total, self._done, self._quiet = total, 0, quiet
         self._forecast = Forecast(budget, 1)
-        self._started: dict[Job, float] = {}
+        self._started: dict[SweepJob, float] = {}
         self._width = 0
         text = TextColumn("{task.description}", markup=False, table_column=Column(no_wrap=True, ratio=1))
         console = Console()
@@ -55,7 +55,7 @@ class SweepProgress:
         self._task = self._bar.add_task("", total=total)
         self._live = console.is_interactive and os.isatty(1)
 
-    def began(self, jobs: Sequence[Job], slots: int | None) -> None:
+    def began(self, jobs: Sequence[SweepJob], slots: int | None) -> None:
         self._forecast.slots = slots or 1
         self._width = min(60, max(len(job.name) for job in jobs))
         complete = [job for job in jobs if job.outcome]
@@ -68,7 +68,7 @@ class SweepProgress:
                 parts += [f"{slots} at a time with workers={workers}", f"about {self.time_left()}"] if slots else []
             self.say(", ".join(parts))
 
-    def ended(self, job: Job) -> None:
+    def ended(self, job: SweepJob) -> None:
         outcome = job.outcome
         assert outcome
         self._count(job)
@@ -80,7 +80,7 @@ class SweepProgress:
             left = f"  {self.time_left()} left" if self._done < self._total and not self._live else ""
             self.say(f"{count}  {job.name:<{self._width}}  {facts}{left}")
 
-    def ticked(self, running: Sequence[Job]) -> None:
+    def ticked(self, running: Sequence[SweepJob]) -> None:
         self._started = {job: self._started.get(job, time.monotonic()) for job in running}
         self._forecast.slots = max(self._forecast.slots, len(running))  # a cluster does not say beforehand
         if self._live:
@@ -107,7 +107,7 @@ class SweepProgress:
         seconds = round(self._forecast.left(sum(time.monotonic() - began for began in self._started.values())))
         return f"{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}"
 
-    def _count(self, job: Job) -> None:
+    def _count(self, job: SweepJob) -> None:
         self._done += 1
         began = self._started.pop(job, None)
         used = job.outcome.seconds if job.outcome and job.outcome.complete else None

@@ -7,6 +7,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
+from lnsflow.cli.display import waiting_for_mlflow
 from lnsflow.cli.interrupts import Interrupts
 from lnsflow.cli.text import say, table, warn
 from lnsflow.errors import InputError
@@ -77,6 +78,8 @@ def main(argv: Sequence[str]) -> int:
             study.describe_tuning(group, summary)
             progress.say()
             _conclude(summary)
+            if jobs[0].config["tracking"] == "mlflow":
+                progress.say(waiting_for_mlflow())
     return 0
 
 

@@ -58,14 +58,14 @@ STAGES = {
     },
     "solver": {
         "cp_sat": "solvers.cp_sat:CpSat",
-        "dive": "solvers.dive:Dive",
+        "dive": "heuristics.dive:Dive",
         "first_able": "solvers.first_able:FirstAble",
         "highs": "solvers.highs:Highs",
-        "local_search": "solvers.local_search:LocalSearch",
+        "local_search": "heuristics.local_search:LocalSearch",
         "lp": "solvers.lp:Lp",
         "mpsolver": "solvers.mpsolver:MpSolver",
-        "presolved": "solvers.presolved:Presolved",
-        "rough_dive": "solvers.rough_dive:RoughDive",
+        "presolved": "heuristics.presolved:Presolved",
+        "rough_dive": "heuristics.rough_dive:RoughDive",
         "scip": "solvers.scip:Scip",
     },
     "selector": {
@@ -127,9 +127,9 @@ STAGES = {
         "tree": "search.tree:Tree",
     },
     "executor": {
-        "inline": "search.executor:Inline",
-        "local": "search.executor:Local",
-        "ray": "search.ray_executor:Ray",
+        "inline": "executors.local:Inline",
+        "local": "executors.local:Local",
+        "ray": "executors.ray.executor:Ray",
     },
 }
 

@@ -22,13 +22,13 @@ Lines = Sequence[tuple[int, str]]
 """Each with its offset."""
 
 
-class Entry(NamedTuple):
+class TableEntry(NamedTuple):
     offset: int
     name: str
     word: str
 
 
-def read_columns(lines: Lines, names: Sequence[str], values: Sequence[str]) -> tuple[list[Entry], str] | None:
+def read_columns(lines: Lines, names: Sequence[str], values: Sequence[str]) -> tuple[list[TableEntry], str] | None:
     """The rows under a header from `names` and `values`, or those of a table of two columns; and the separator."""
     for delimiter in DELIMITERS:
         for count, (_, cells) in enumerate(islice(_rows(lines, delimiter), LONGEST_TITLE), 1):
@@ -59,14 +59,14 @@ def _rows(lines: Lines, delimiter: str) -> Iterator[tuple[int, list[str]]]:
         raise FormatError(str(error), lines[first][0]) from None
 
 
-def _entries(rows: list[tuple[int, list[str]]], name: int, value: int, width: int) -> list[Entry]:
+def _entries(rows: list[tuple[int, list[str]]], name: int, value: int, width: int) -> list[TableEntry]:
     for offset, cells in rows:
         if len(cells) <= max(name, value) or any(cells[width:]):
             raise FormatError(f"this row has {len(cells)} cells, but the first has {width}", offset)
-    return [Entry(offset, cells[name], cells[value]) for offset, cells in rows]
+    return [TableEntry(offset, cells[name], cells[value]) for offset, cells in rows]
 
 
-def read_numbers(entries: Sequence[Entry], delimiter: str) -> list[float]:
+def read_numbers(entries: Sequence[TableEntry], delimiter: str) -> list[float]:
     """The column as a whole settles its decimal mark. If it does not, that is the one that goes with the separator."""
     readings = {mark: [_number(entry.word, mark) for entry in entries] for mark in DIGITS}
     point, comma = readings.values()

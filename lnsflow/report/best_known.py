@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Iterator
 
 from lnsflow.formats.source import AnyPath, FormatError, quote, text_of
-from lnsflow.formats.tables import Entry, Lines, read_columns, read_numbers
+from lnsflow.formats.tables import Lines, TableEntry, read_columns, read_numbers
 from lnsflow.tracking.files import model_name
 
 NAME_COLUMNS = ("name", "model", "instance")
@@ -45,7 +45,7 @@ def read_best_known(path: AnyPath) -> dict[str, float]:
         } | best
 
 
-def _solu_entries(lines: Lines) -> Iterator[Entry]:
+def _solu_entries(lines: Lines) -> Iterator[TableEntry]:
     for offset, line in lines:
         tagged = re.fullmatch(r"\s*=([\w ]+)=\s+(\S.*)", line)
         if not tagged:
@@ -54,4 +54,4 @@ def _solu_entries(lines: Lines) -> Iterator[Entry]:
             *name, value = tagged[2].rsplit(maxsplit=1)
             if not name:
                 raise FormatError(f"{quote(value)} has no value", offset)
-            yield Entry(offset, name[0], value)
+            yield TableEntry(offset, name[0], value)

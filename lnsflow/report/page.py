@@ -47,7 +47,7 @@ for (const view of document.querySelectorAll("figure")) {
 
 
 @dataclass(frozen=True)
-class Section:
+class PageSection:
     """`tables` are by the names of the files that they export to."""
 
     title: str
@@ -56,21 +56,21 @@ class Section:
     tables: Mapping[str, Table] = field(default_factory=dict)
 
 
-def build_sections(comparison: Comparison) -> list[Section]:
+def build_sections(comparison: Comparison) -> list[PageSection]:
     """Every view that these runs give something to show in."""
     sections = [
-        Section(
+        PageSection(
             "Summary",
             "The gap is the distance to the best known objective, relative to the larger of the two, and is 100% with "
             "no solution. The primal integral is the gap averaged over the time limit. Lower is better.",
             tables={"summary": tables.summary_table(comparison)},
         ),
-        Section(
+        PageSection(
             "Gap against time",
             "Each line is a mean over seeds. On a single model, the band spans the best and the worst seed.",
             figures.gap_figures(comparison),
         ),
-        Section(
+        PageSection(
             "Each model",
             "Each mark is one run. The tables give the mean over seeds ± the standard deviation.",
             figures.score_figures(comparison),
@@ -79,32 +79,32 @@ def build_sections(comparison: Comparison) -> list[Section]:
                 "final_gap": tables.score_table(comparison, "Final gap"),
             },
         ),
-        Section(
+        PageSection(
             "Paired tests",
             "Scores within 0.01 points tie. p is from Wilcoxon's two-sided signed-rank test, and cannot fall below "
             "0.05 with fewer than six untied pairs. Holm's p allows for the number of tests on that score.",
             tables={"pairs": tables.duel_table(comparison)},
         ),
-        Section(
+        PageSection(
             "Performance profile",
             "The share of models on which a strategy is within a given factor of the best one. Higher is better. "
             "Scores are shifted by 0.1 points, so that a gap of 0 has a factor too.",
             figures.profile_figures(comparison),
         ),
-        Section(
+        PageSection(
             "Parameters",
             "Each value's score, averaged over the seeds and over the other settings with which every value was run.",
             figures.effect_figures(comparison),
             {"parameters": tables.effect_table(comparison)},
         ),
-        Section(
+        PageSection(
             "Moves",
             "Gain is a move's share of all the improvement in its run, so early moves from a poor solution weigh "
             "most. Click a move in the legend to hide it, or double-click to see it alone.",
             figures.move_figures(comparison),
             {"moves": tables.move_table(comparison)},
         ),
-        Section(
+        PageSection(
             "Runs",
             "The objectives behind the scores. An unfinished run was killed, or is still running.",
             tables={"results": tables.results_table(comparison), "runs": tables.run_table(comparison)},
@@ -118,7 +118,7 @@ def exports(name: str, table: Table) -> dict[str, str]:
     return {f"{name}.csv": table.csv(), f"{name}.tex": table.latex()}
 
 
-def render_page(comparison: Comparison, sections: Sequence[Section], notes: Sequence[str]) -> str:
+def render_page(comparison: Comparison, sections: Sequence[PageSection], notes: Sequence[str]) -> str:
     counts = [counted(len(comparison.runs), "run"), counted(len(comparison.strategies), "strategy", "strategies")]
     scripts = get_plotlyjs(), SCRIPT
     # The browser then runs these two scripts alone and fetches nothing, whatever a name holds.
@@ -138,11 +138,11 @@ def render_page(comparison: Comparison, sections: Sequence[Section], notes: Sequ
 """
 
 
-def _anchor(section: Section) -> str:
+def _anchor(section: PageSection) -> str:
     return section.title.lower().replace(" ", "-")
 
 
-def _section(section: Section) -> str:
+def _section(section: PageSection) -> str:
     parts = [f'<section id="{_anchor(section)}"><h2>{section.title}</h2><p>{section.explanation}</p>']
     if section.choices:
         options = "".join(f"<option>{escape(printable(title))}</option>" for title in section.choices)

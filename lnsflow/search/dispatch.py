@@ -1,4 +1,4 @@
-"""Sub-MIPs in flight: starting, pausing and ending them, and passing what they report to the ledger."""
+"""Solves under way: starting, pausing and ending them, and passing what they report to the ledger."""
 
 from __future__ import annotations
 
@@ -22,12 +22,12 @@ TICK = 0.04
 
 
 @dataclass(eq=False)
-class Flight:
-    """A task, and what it has brought in its present turn on a worker. `land` hears the end of each turn."""
+class Solve:
+    """A task, and what it has brought in its present turn on a worker. `on_turn_end` hears the end of each turn."""
 
     plan: Plan
     task: Task
-    land: Callable[[Flight, Outcome], None]
+    on_turn_end: Callable[[Solve, Outcome], None]
     base: Solution | None = None
     """The best solution when it started."""
     ticket: int = -1
@@ -44,23 +44,23 @@ class Flight:
 class Dispatcher:
     def __init__(self, workers: Workers, ledger: Ledger) -> None:
         self.workers, self._ledger = workers, ledger
-        self.running: dict[int, Flight] = {}
-        self.paused: dict[int, Flight] = {}
+        self.running: dict[int, Solve] = {}
+        self.paused: dict[int, Solve] = {}
         self._shared: Solution | None = None
 
-    def start(self, flight: Flight, seconds: float) -> None:
-        """Begin a flight or resume a paused one, for a turn of at most `seconds`."""
+    def start(self, solve: Solve, seconds: float) -> None:
+        """Begin a solve or resume a paused one, for a turn of at most `seconds`."""
         self._share_best()
-        flight.ends = time.monotonic() + seconds
-        if self.paused.pop(flight.ticket, None) is flight:
-            self.workers.resume(flight.ticket)
+        solve.ends = time.monotonic() + seconds
+        if self.paused.pop(solve.ticket, None) is solve:
+            self.workers.resume(solve.ticket)
         else:
-            flight.ticket = self.workers.submit(flight.task)
-        self.running[flight.ticket] = flight
+            solve.ticket = self.workers.submit(solve.task)
+        self.running[solve.ticket] = solve
 
     def wait(self, longest: float = TICK) -> None:
         """Deal with what the workers say, and with turns that are up."""
-        soonest = min((flight.ends for flight in self.running.values()), default=math.inf)
+        soonest = min((solve.ends for solve in self.running.values()), default=math.inf)
         messages = self.workers.poll(min(longest, soonest - time.monotonic()))
         ledger = self._ledger
         if not ledger.settings.deterministic:
@@ -68,24 +68,24 @@ class Dispatcher:
         for ticket, message in messages:
             if isinstance(message, Notice):
                 ledger.warn(message.text)
-            elif (flight := self.running.get(ticket) or self.paused.get(ticket)) is not None:
-                self._hear(flight, message)
+            elif (solve := self.running.get(ticket) or self.paused.get(ticket)) is not None:
+                self._hear(solve, message)
         self._share_best()
-        for flight in [flight for flight in self.running.values() if flight.ends <= time.monotonic()]:
-            if flight.task.resumable:
-                self.workers.pause(flight.ticket)
-                self._set_aside(flight)
+        for solve in [solve for solve in self.running.values() if solve.ends <= time.monotonic()]:
+            if solve.task.resumable:
+                self.workers.pause(solve.ticket)
+                self._set_aside(solve)
             elif not messages:  # its answer may be next in the line
-                self.cancel(flight, "it ran far past its time limit")
+                self.cancel(solve, "it ran far past its time limit")
         for listener in ledger.listeners:
             listener.ticked(ledger.seconds())
 
-    def cancel(self, flight: Flight, error: str | None = None) -> None:
-        self.workers.cancel(flight.ticket)
-        flight.done = True
-        self.paused.pop(flight.ticket, None)
-        if self.running.pop(flight.ticket, None) is not None:
-            flight.land(flight, replace(self._interim(flight), error=error))
+    def cancel(self, solve: Solve, error: str | None = None) -> None:
+        self.workers.cancel(solve.ticket)
+        solve.done = True
+        self.paused.pop(solve.ticket, None)
+        if self.running.pop(solve.ticket, None) is not None:
+            solve.on_turn_end(solve, replace(self._interim(solve), error=error))
 
     def _share_best(self) -> None:
         best = self._ledger.state.best
@@ -93,76 +93,76 @@ class Dispatcher:
             self._shared = best
             self.workers.share(best.values)
 
-    def _interim(self, flight: Flight) -> Outcome:
-        status = Status.NOTHING if flight.solution is None else Status.FOUND
-        return Outcome(status, seconds=time.monotonic() - flight.began)
+    def _interim(self, solve: Solve) -> Outcome:
+        status = Status.NOTHING if solve.solution is None else Status.FOUND
+        return Outcome(status, seconds=time.monotonic() - solve.began)
 
-    def _set_aside(self, flight: Flight) -> None:
-        if self.running.pop(flight.ticket, None) is not None:
-            self.paused[flight.ticket] = flight
-            flight.land(flight, self._interim(flight))
+    def _set_aside(self, solve: Solve) -> None:
+        if self.running.pop(solve.ticket, None) is not None:
+            self.paused[solve.ticket] = solve
+            solve.on_turn_end(solve, self._interim(solve))
 
-    def _hear(self, flight: Flight, message: Message) -> None:
+    def _hear(self, solve: Solve, message: Message) -> None:
         match message:
             case Found(values):
-                self._take(flight, values)
+                self._take(solve, values)
             case Bounded(value, checked):
-                self._take_bound(flight, value, checked=checked)
+                self._take_bound(solve, value, checked=checked)
             case Relaxation():
-                self._take_relaxation(flight, message)
+                self._take_relaxation(solve, message)
             case Waiting():
-                self._set_aside(flight)
+                self._set_aside(solve)
             case Outcome():
-                self._finish(flight, message)
+                self._finish(solve, message)
 
-    def _finish(self, flight: Flight, outcome: Outcome) -> None:
-        flight.done = True
-        if self.paused.pop(flight.ticket, None) is not None:
-            flight.began = time.monotonic()
-        self.running.pop(flight.ticket, None)
-        refusals = [refusal for values in outcome.solutions if (refusal := self._take(flight, values)) is not None]
+    def _finish(self, solve: Solve, outcome: Outcome) -> None:
+        solve.done = True
+        if self.paused.pop(solve.ticket, None) is not None:
+            solve.began = time.monotonic()
+        self.running.pop(solve.ticket, None)
+        refusals = [refusal for values in outcome.solutions if (refusal := self._take(solve, values)) is not None]
         if refusals and len(refusals) == len(outcome.solutions):
             outcome = Outcome(Status.NOTHING, seconds=outcome.seconds, error=f"its solution is wrong: {refusals[0]}")
         if outcome.near is not None:
-            flight.gain += self._ledger.offer_near(outcome.near, walk=bool(flight.task.restriction.elastic.size))
+            solve.gain += self._ledger.offer_near(outcome.near, walk=bool(solve.task.restriction.elastic.size))
         if outcome.relaxation is not None:
-            self._take_relaxation(flight, outcome.relaxation)
-        self._take_bound(flight, outcome.bound)
+            self._take_relaxation(solve, outcome.relaxation)
+        self._take_bound(solve, outcome.bound)
         if outcome.ray is not None:
-            self._ledger.take_ray(outcome.solutions[0], outcome.ray, flight.plan.arm.move)
-        flight.land(flight, outcome)
+            self._ledger.take_ray(outcome.solutions[0], outcome.ray, solve.plan.arm.move)
+        solve.on_turn_end(solve, outcome)
 
-    def _take(self, flight: Flight, values: Floats) -> Violation | None:
-        """Offer a solution. If the best has moved on since the flight began, offer both changes together too."""
-        ledger, state, source = self._ledger, self._ledger.state, flight.plan.arm.move
+    def _take(self, solve: Solve, values: Floats) -> Violation | None:
+        """Offer a solution. If the best has moved on since the solve began, offer both changes together too."""
+        ledger, state, source = self._ledger, self._ledger.state, solve.plan.arm.move
         before = state.best
         solution = ledger.offer(values, source)
         if isinstance(solution, Violation):
             return solution
-        if flight.solution is None or solution.objective < flight.solution.objective:
-            flight.solution = solution
-        base = flight.base
-        if base and before and not flight.task.live and max(before.objective, solution.objective) < base.objective:
+        if solve.solution is None or solution.objective < solve.solution.objective:
+            solve.solution = solution
+        base = solve.base
+        if base and before and not solve.task.live and max(before.objective, solution.objective) < base.objective:
             ledger.offer(np.where(solution.values != base.values, solution.values, before.values), source)
         if state.best is not None and state.best is not before:
-            flight.new_best = True
-            flight.gain += 0.0 if before is None else before.objective - state.best.objective
+            solve.new_best = True
+            solve.gain += 0.0 if before is None else before.objective - state.best.objective
         return None
 
-    def _take_bound(self, flight: Flight, bound: float, *, checked: bool = False) -> None:
-        if flight.task.exhaustive:
+    def _take_bound(self, solve: Solve, bound: float, *, checked: bool = False) -> None:
+        if solve.task.exhaustive:
             best = self._ledger.state.best
-            if best is not None and not flight.task.restriction.keeps_all_of(self._ledger.state.model):
+            if best is not None and not solve.task.restriction.keeps_all_of(self._ledger.state.model):
                 bound = min(bound, best.objective)  # the best solution may lie in the part that was cut off
-            flight.bound = max(flight.bound, bound)
-            self._ledger.prove(bound, f"the move {flight.plan.arm.move!r}", checked=checked)
+            solve.bound = max(solve.bound, bound)
+            self._ledger.prove(bound, f"the move {solve.plan.arm.move!r}", checked=checked)
 
-    def _take_relaxation(self, flight: Flight, relaxation: Relaxation) -> None:
+    def _take_relaxation(self, solve: Solve, relaxation: Relaxation) -> None:
         state = self._ledger.state
         root = state.root_relaxation
-        if flight.task.restriction.keeps_all_of(state.model):
-            self._take_bound(flight, relaxation.checked_bound, checked=True)
-        if not flight.task.exhaustive:
+        if solve.task.restriction.keeps_all_of(state.model):
+            self._take_bound(solve, relaxation.checked_bound, checked=True)
+        if not solve.task.exhaustive:
             state.sub_relaxation = relaxation
         elif root is None or not relaxation.rough:
             state.relaxation = relaxation

@@ -12,7 +12,6 @@ from lnsflow.search import supply
 from lnsflow.search.dispatch import Dispatcher
 from lnsflow.search.endings import INTERRUPTED, PROOFS, TIME_LIMIT, Ending, by_rule
 from lnsflow.search.events import Listener
-from lnsflow.search.executor import Debugging
 from lnsflow.search.launch import Launcher
 from lnsflow.search.ledger import Ledger
 from lnsflow.search.phase import PhaseRun
@@ -41,13 +40,12 @@ def search(
     """
     ledger = Ledger(formulate(model), strategy.pool, settings, listeners)
     phases = _Phases(strategy, ledger, should_stop)
-    executor = Debugging() if settings.debug else settings.executor
     interrupted, failure = False, None
     try:
         if start is not None:
             ledger.take_start(start)
-        with blame(executor):
-            workers = executor(ledger.state.model, settings.workers)
+        with blame(settings.executor):
+            workers = settings.executor(ledger.state.model, settings.workers)
         try:
             phases.run(Launcher(Dispatcher(workers, ledger), ledger))
         finally:
@@ -116,7 +114,7 @@ class _Phases:
         ledger, settings = self._ledger, self._ledger.settings
         while (
             settings.time_limit <= ledger.seconds() < settings.time_limit + _GRACE
-            and any(not flight.task.resumable for flight in dispatcher.running.values())
+            and any(not solve.task.resumable for solve in dispatcher.running.values())
             and not self._should_stop()
         ):
             dispatcher.wait()
@@ -124,8 +122,8 @@ class _Phases:
             moves = ledger.state.moves
             ledger.warn(f"the clock ended this deterministic run; to repeat it, set strategy.stop.moves={moves}")
         dispatcher.wait(0.0)
-        for flight in list(dispatcher.running.values()):
-            dispatcher.cancel(flight)
+        for solve in list(dispatcher.running.values()):
+            dispatcher.cancel(solve)
 
     def idle_moves(self, result: Result) -> dict[tuple[str, str], str]:
         return {

@@ -10,13 +10,13 @@ from dataclasses import replace
 
 from numpy.random import Generator
 
-from lnsflow.search.dispatch import Dispatcher, Flight
+from lnsflow.search.dispatch import Dispatcher, Solve
 from lnsflow.search.ledger import Ledger
 from lnsflow.search.task import Task
 from lnsflow.solvers.protocol import Outcome, Status
 from lnsflow.stages.plan import Arm, Plan
 
-Land = Callable[[Flight, Outcome], None]
+TurnListener = Callable[[Solve, Outcome], None]
 
 _LIVE_SECONDS = 3.0
 """A solve that may take longer than this, or that the time limit may end, reports its solutions as it finds them."""
@@ -33,11 +33,11 @@ class Launcher:
         self.dispatcher, self._ledger = dispatcher, ledger
         self._deterministic = ledger.settings.deterministic
         self._floors: dict[bytes, float] = {}
-        self._digests: dict[Flight, bytes] = {}
+        self._digests: dict[Solve, bytes] = {}
         self._completed: set[str] = set()
         self._restarts: Counter[str] = Counter()
         self._misled: Counter[str] = Counter()
-        self._used: Counter[Flight] = Counter()
+        self._used: Counter[Solve] = Counter()
 
     @property
     def capacity(self) -> int:
@@ -53,7 +53,9 @@ class Launcher:
         """In a deterministic run, stopping rules are asked only between moves."""
         return not (self._deterministic and self.dispatcher.running)
 
-    def flight_for(self, plan: Plan, land: Land, rng: Generator, began: float, turn: float | None = None) -> Flight:
+    def solve_for(
+        self, plan: Plan, on_turn_end: TurnListener, rng: Generator, began: float, turn: float | None = None
+    ) -> Solve:
         """`turn` is the move's slice."""
         settings, model, limits, arm = self._ledger.settings, self._ledger.state.model, plan.limits, plan.arm
         resumable = arm.resumable and not (self.restarts_slices and turn)
@@ -76,64 +78,64 @@ class Launcher:
             careful=self._misled[arm.solver_name] >= _MISLED_TIMES,
             debug=settings.debug,
         )
-        return Flight(plan, task, land, self._ledger.state.best, began=began)
+        return Solve(plan, task, on_turn_end, self._ledger.state.best, began=began)
 
-    def known_outcome(self, flight: Flight) -> Outcome | None:
+    def known_outcome(self, solve: Solve) -> Outcome | None:
         """The outcome of a sub-MIP that is already proved to hold nothing under this cutoff."""
-        task = flight.task
+        task = solve.task
         if task.resumable or not task.restriction.keeps_objective:
             return None
         digest = task.restriction.digest()
         if self._floors.get(digest, -math.inf) >= task.cutoff:
             return Outcome(Status.INFEASIBLE, bound=task.cutoff, finished=True)
-        self._digests[flight] = digest
+        self._digests[solve] = digest
         return None
 
-    def start(self, flight: Flight, arm: Arm, land: Land, turn: float | None) -> None:
-        """`arm` and `land` are those of the present phase, which may have taken the flight over from an earlier one."""
-        flight.plan.arm, flight.land = arm, land
-        if flight.ticket >= 0:
-            flight.began = time.monotonic()
-        seconds = flight.task.limits.seconds
+    def start(self, solve: Solve, arm: Arm, on_turn_end: TurnListener, turn: float | None) -> None:
+        """`arm` and `on_turn_end` are the present phase's, which may have taken the solve over from an earlier one."""
+        solve.plan.arm, solve.on_turn_end = arm, on_turn_end
+        if solve.ticket >= 0:
+            solve.began = time.monotonic()
+        seconds = solve.task.limits.seconds
         if self._deterministic:
             allowed = math.inf
-        elif flight.task.resumable:
-            allowed = min(turn or math.inf, (flight.plan.limits.seconds or math.inf) - self._used[flight])
+        elif solve.task.resumable:
+            allowed = min(turn or math.inf, (solve.plan.limits.seconds or math.inf) - self._used[solve])
         else:
             allowed = 2 * (seconds or math.inf) + 1.5 + 2e-6 * self._ledger.state.model.matrix.nnz
-        self.dispatcher.start(flight, allowed)
+        self.dispatcher.start(solve, allowed)
         arm.running += 1
 
-    def charge(self, flight: Flight, outcome: Outcome) -> float:
+    def charge(self, solve: Solve, outcome: Outcome) -> float:
         """Count a turn's time against its arm, and return it."""
-        seconds, arm = time.monotonic() - flight.began, flight.plan.arm
+        seconds, arm = time.monotonic() - solve.began, solve.plan.arm
         if self._deterministic:
-            seconds = (flight.task.limits.seconds or _NOMINAL_SECONDS) * (0.3 if outcome.finished else 1.0)
+            seconds = (solve.task.limits.seconds or _NOMINAL_SECONDS) * (0.3 if outcome.finished else 1.0)
             self._ledger.state.elapsed += seconds
         arm.calls += 1
         arm.seconds += seconds
         return seconds
 
-    def landed(self, flight: Flight, outcome: Outcome) -> None:
-        arm = flight.plan.arm
+    def turn_ended(self, solve: Solve, outcome: Outcome) -> None:
+        arm = solve.plan.arm
         arm.running -= 1
         self._misled[arm.solver_name] += outcome.misled
-        digest = self._digests.pop(flight, None)
+        digest = self._digests.pop(solve, None)
         if digest is not None and outcome.proved:
             is_empty = outcome.status is Status.INFEASIBLE
             self._floors[digest] = outcome.bound if is_empty else math.nextafter(outcome.bound, -math.inf)
         if not arm.resumable:
             return
-        self._used[flight] += time.monotonic() - flight.began  # type: ignore[assignment]
-        if not flight.done and self._used[flight] >= (flight.plan.limits.seconds or math.inf):
-            self.dispatcher.cancel(flight)
-        if flight.done:
+        self._used[solve] += time.monotonic() - solve.began  # type: ignore[assignment]
+        if not solve.done and self._used[solve] >= (solve.plan.limits.seconds or math.inf):
+            self.dispatcher.cancel(solve)
+        if solve.done:
             self._restarts[arm.move] += 1
-            if outcome.error is None and (outcome.finished or flight.task.resumable):
+            if outcome.error is None and (outcome.finished or solve.task.resumable):
                 self._completed.add(arm.move)
 
-    def paused_flight(self, move: str) -> Flight | None:
-        return next((flight for flight in self.dispatcher.paused.values() if flight.plan.arm.move == move), None)
+    def paused_solve(self, move: str) -> Solve | None:
+        return next((solve for solve in self.dispatcher.paused.values() if solve.plan.arm.move == move), None)
 
     def is_under_way_or_done(self, move: str) -> bool:
         """A resumable move is one solve, whichever phases resume it."""
@@ -141,8 +143,8 @@ class Launcher:
 
     def keep_only(self, moves: Collection[str]) -> None:
         """End what earlier phases left running, but for short solves and the resumable ones among `moves`."""
-        for flight in [*self.dispatcher.running.values(), *self.dispatcher.paused.values()]:
-            task, plan = flight.task, flight.plan
+        for solve in [*self.dispatcher.running.values(), *self.dispatcher.paused.values()]:
+            task, plan = solve.task, solve.plan
             if plan.arm.move not in moves if task.resumable else task.live or plan.limits.seconds is None:
-                self.dispatcher.cancel(flight)
+                self.dispatcher.cancel(solve)
                 self._completed.discard(plan.arm.move)

@@ -14,7 +14,7 @@ from numpy.random import Generator
 from lnsflow.errors import StageError, blame
 from lnsflow.model.solution import tolerance
 from lnsflow.search.arms import arms_of, solver_name
-from lnsflow.search.dispatch import Dispatcher, Flight
+from lnsflow.search.dispatch import Dispatcher, Solve
 from lnsflow.search.endings import Ending, by_rule
 from lnsflow.search.events import MoveRecord
 from lnsflow.search.launch import Launcher
@@ -146,17 +146,17 @@ class PhaseRun:
         while dispatcher.running and not self.over():
             dispatcher.wait()
         arm = self._hosted.setdefault(name, Arm(name, solver_name(solver), solver, resumable=True))
-        flight = self._launcher.paused_flight(name)
-        if self.over() or (flight is None and arm.calls):
+        solve = self._launcher.paused_solve(name)
+        if self.over() or (solve is None and arm.calls):
             return False
-        if flight is None:
+        if solve is None:
             best, limits = self.state.best, solver.limits(self.state.time_limit)
             plan = Plan(arm, Whole(), (), 1.0, limits, math.inf, None if best is None else best.values)
-            flight = self._launcher.flight_for(plan, self._land, self._rng, time.monotonic())
-        self._launcher.start(flight, arm, self._land, None)
-        while flight.ticket in dispatcher.running and not self.over():
+            solve = self._launcher.solve_for(plan, self._end_turn, self._rng, time.monotonic())
+        self._launcher.start(solve, arm, self._end_turn, None)
+        while solve.ticket in dispatcher.running and not self.over():
             dispatcher.wait()
-        return not flight.done and not self.over()
+        return not solve.done and not self.over()
 
     def _start_one(self, only: Collection[str] | None) -> Literal["move", "supply"] | None:
         lacks = []
@@ -206,7 +206,7 @@ class PhaseRun:
     def _may_start(self, arm: Arm) -> bool:
         if arm.resumable and not self._dispatcher.workers.takes_resumable:
             return False
-        if arm.resumable and self._launcher.paused_flight(arm.move) is not None:
+        if arm.resumable and self._launcher.paused_solve(arm.move) is not None:
             return True
         if arm.resumable and self._launcher.is_under_way_or_done(arm.move):
             return False
@@ -218,15 +218,15 @@ class PhaseRun:
         move, launcher, began = self._phase.moves[arm.move], self._launcher, time.monotonic()
         supplies = self._supplies
         turn = move.slice and move.slice * self._phase.stretch(self.state.model)
-        flight = launcher.paused_flight(arm.move) if arm.resumable else None
-        if flight is None:
+        solve = launcher.paused_solve(arm.move) if arm.resumable else None
+        if solve is None:
             plan = make_plan(arm, move, self._phase, self.state, self._rng)
             if isinstance(plan, Lack):
                 return plan
             self._started[arm.move] += not (arm.resumable and launcher.restarts_slices)
-            flight = launcher.flight_for(plan, self._land, self._rng, began, turn)
-            if (known := launcher.known_outcome(flight)) is not None:
-                self._tell_stages(Attempt(plan, known, seconds=launcher.charge(flight, known)))
+            solve = launcher.solve_for(plan, self._end_turn, self._rng, began, turn)
+            if (known := launcher.known_outcome(solve)) is not None:
+                self._tell_stages(Attempt(plan, known, seconds=launcher.charge(solve, known)))
                 self._dispatcher.wait(0.0)
                 self._causes[arm.move] = cause = "each of its sub-MIPs was already searched out"
                 if Need.SOLUTIONS in move.needs - self._brought and supplies and supplies.offers(Need.SOLUTIONS):
@@ -237,29 +237,29 @@ class PhaseRun:
         self._causes.pop(arm.move, None)
         if supplies is not None:
             supplies.used(move.needs - self._brought)
-        launcher.start(flight, arm, self._land, turn)
+        launcher.start(solve, arm, self._end_turn, turn)
         return None
 
-    def _land(self, flight: Flight, outcome: Outcome) -> None:
-        state, plan, solution = self.state, flight.plan, flight.solution
-        seconds = self._launcher.charge(flight, outcome)
-        self._launcher.landed(flight, outcome)
-        accepted = flight.new_best or self._is_accepted(flight)
-        if accepted and not flight.new_best:
+    def _end_turn(self, solve: Solve, outcome: Outcome) -> None:
+        state, plan, solution = self.state, solve.plan, solve.solution
+        seconds = self._launcher.charge(solve, outcome)
+        self._launcher.turn_ended(solve, outcome)
+        accepted = solve.new_best or self._is_accepted(solve)
+        if accepted and not solve.new_best:
             state.current = solution
-        self._ledger.record(self._record_of(flight, outcome))
-        self._count_failure(plan.arm, outcome, flight.began)
-        attempt = Attempt(plan, outcome, solution, flight.gain, flight.new_best, accepted, seconds, flight.bound)
-        flight.solution, flight.gain, flight.new_best = None, 0.0, False
+        self._ledger.record(self._record_of(solve, outcome))
+        self._count_failure(plan.arm, outcome, solve.began)
+        attempt = Attempt(plan, outcome, solution, solve.gain, solve.new_best, accepted, seconds, solve.bound)
+        solve.solution, solve.gain, solve.new_best = None, 0.0, False
         if plan.arm.move in self._phase.moves:
             self._tell_stages(attempt)
 
-    def _is_accepted(self, flight: Flight) -> bool:
+    def _is_accepted(self, solve: Solve) -> bool:
         """A solution replaces the current one if it is no worse, or if it was sought from there and met the cutoff."""
-        solution, current, plan = flight.solution, self.state.current, flight.plan
+        solution, current, plan = solve.solution, self.state.current, solve.plan
         if solution is None or current is None or solution.objective > plan.cutoff + 0.1 * tolerance(plan.cutoff):
             return False
-        leads = self._deliver is None and not flight.task.resumable
+        leads = self._deliver is None and not solve.task.resumable
         return solution.objective <= current.objective or (leads and current in plan.references)
 
     def _tell_stages(self, attempt: Attempt) -> None:
@@ -273,9 +273,9 @@ class PhaseRun:
         if self._deliver is not None:
             self._deliver(attempt)
 
-    def _record_of(self, flight: Flight, outcome: Outcome) -> MoveRecord:
-        state, plan, total = self.state, flight.plan, time.monotonic() - flight.began
-        lower, upper = flight.task.restriction.bounds_in(state.model)
+    def _record_of(self, solve: Solve, outcome: Outcome) -> MoveRecord:
+        state, plan, total = self.state, solve.plan, time.monotonic() - solve.began
+        lower, upper = solve.task.restriction.bounds_in(state.model)
         return MoveRecord(
             self._ledger.seconds(),
             self._name,
@@ -284,11 +284,11 @@ class PhaseRun:
             int(np.count_nonzero(state.model.integer & (lower < upper))),
             plan.arm.solver_name,
             "failed" if outcome.error else outcome.status.value,
-            None if flight.solution is None else state.sign * flight.solution.objective + 0.0,
+            None if solve.solution is None else state.sign * solve.solution.objective + 0.0,
             min(outcome.seconds, total),
             total,
-            abs(state.sign) * flight.gain if state.best is not None else 0.0,
-            flight.new_best,
+            abs(state.sign) * solve.gain if state.best is not None else 0.0,
+            solve.new_best,
         )
 
     def _count_failure(self, arm: Arm, outcome: Outcome, began: float) -> None:

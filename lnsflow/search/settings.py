@@ -3,19 +3,19 @@
 import time
 from dataclasses import dataclass, field
 
-from lnsflow.search.executor import Executor, Local
+from lnsflow.search.executor import Executor
 
 
 @dataclass(frozen=True)
 class Settings:
     """`time_limit` counts from `began`, a reading of `time.monotonic()`."""
 
+    executor: Executor
     time_limit: float = 60.0
     workers: int = 1
     seed: int = 0
     deterministic: bool = False
     began: float = field(default_factory=time.monotonic)
-    executor: Executor = field(default_factory=Local)
     debug: bool = False
     """Stages run in this process, where nothing can pause them, and what they raise ends the run at once."""
 

@@ -7,11 +7,11 @@ from collections.abc import Callable
 from functools import partial
 from typing import Protocol
 
+from lnsflow.heuristics.dive import Dive
+from lnsflow.heuristics.rough_dive import RoughDive
 from lnsflow.search.planning import Lack
 from lnsflow.search.strategy import Phase, Strategy
-from lnsflow.solvers.dive import Dive
 from lnsflow.solvers.lp import Lp
-from lnsflow.solvers.rough_dive import RoughDive
 from lnsflow.stages.needs import Need
 from lnsflow.stages.neighborhoods.balls import ZeroObjective
 from lnsflow.stages.neighborhoods.whole import Whole

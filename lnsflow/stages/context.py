@@ -1,6 +1,7 @@
 """What a neighborhood reads, and its shortcuts for the usual answers."""
 
 from dataclasses import dataclass, field
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -59,3 +60,13 @@ class Context:
         if count == candidates.size:
             return Restriction()
         return self.free(candidates[np.argpartition(-scores[candidates], count)[:count]])
+
+
+class Neighborhood(Protocol):
+    """Says what a sub-MIP may change; None if it does not apply.
+
+    It is not called without a reference, unless it sets `needs_reference = False`, nor without an LP solution that it
+    declares with `lnsflow.needs`.
+    """
+
+    def __call__(self, context: Context) -> Restriction | None: ...

@@ -4,16 +4,13 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 from lnsflow.model.model import Floats
 from lnsflow.model.restriction import Restriction
 from lnsflow.model.solution import Solution, tolerance
 from lnsflow.solvers.protocol import Limits, Outcome, Solver
+from lnsflow.stages.context import Neighborhood
 from lnsflow.stages.needs import USUAL_SHARE, Unit
-
-if TYPE_CHECKING:
-    from lnsflow.stages.protocols import Neighborhood
 
 
 @dataclass(eq=False)

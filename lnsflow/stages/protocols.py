@@ -11,9 +11,8 @@ from typing import Protocol
 from numpy.random import Generator
 
 from lnsflow.errors import blame
-from lnsflow.model.restriction import Restriction
 from lnsflow.model.solution import Solution
-from lnsflow.stages.context import Context
+from lnsflow.stages.context import Neighborhood as Neighborhood
 from lnsflow.stages.plan import Arm, Attempt, Plan
 from lnsflow.stages.state import State
 
@@ -29,16 +28,6 @@ class Reference(Protocol):
     """Picks the solutions that a neighborhood is built around; None if the search does not have them yet."""
 
     def __call__(self, state: State, rng: Generator) -> Sequence[Solution] | None: ...
-
-
-class Neighborhood(Protocol):
-    """Says what a sub-MIP may change; None if it does not apply.
-
-    It is not called without a reference, unless it sets `needs_reference = False`, nor without an LP solution that it
-    declares with `lnsflow.needs`.
-    """
-
-    def __call__(self, context: Context) -> Restriction | None: ...
 
 
 class Size(Protocol):

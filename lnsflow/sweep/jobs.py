@@ -16,8 +16,8 @@ from lnsflow.config.kinds import KINDS
 from lnsflow.config.overrides import Override
 from lnsflow.errors import InputError
 from lnsflow.stages.needs import declaration_of, stands_alone
-from lnsflow.sweep.outcome import Outcome
-from lnsflow.sweep.plan import Plan
+from lnsflow.sweep.outcome import JobOutcome
+from lnsflow.sweep.plan import SweepPlan
 from lnsflow.tracking import files
 
 LONGEST_NAME = 160
@@ -26,25 +26,25 @@ _BESIDE_THE_RESULT = ("output", "swept", "tracking", "overwrite", "debug")
 
 
 @dataclass(eq=False)
-class Job:
+class SweepJob:
     """`key` is the same for two jobs exactly if one's result stands for the other's."""
 
     name: str
     key: str
     config: dict[str, Any]
-    outcome: Outcome | None = None
+    outcome: JobOutcome | None = None
 
     @property
     def folder(self) -> Path:
         return Path(self.config["output"])
 
 
-def compose_jobs(plan: Plan, warn: Callable[[str], None] = lambda message: None) -> list[Job]:
+def compose_jobs(plan: SweepPlan, warn: Callable[[str], None] = lambda message: None) -> list[SweepJob]:
     """Every job, validated. Their folders are still to be chosen.
 
     A job that cannot run is an error, unless that is only for a stage that `glob` chose: then it is left out.
     """
-    jobs: list[Job] = []
+    jobs: list[SweepJob] = []
     globbed = [axis.key for axis in plan.axes if axis.globbed]
     notes: dict[str, None] = {}
     refusals: dict[int, str | None] = {}  # for each value asked for by name: why no job has it, or None if one has
@@ -67,7 +67,7 @@ def compose_jobs(plan: Plan, warn: Callable[[str], None] = lambda message: None)
         if config["model"] is None:
             raise InputError("no model is given; add model=PATH, which may be a list, a folder or a pattern")
         name = job_name(swept) if composition.subdir is None else _subdir(str(composition.subdir))
-        jobs.append(Job(name, _key(config), config))
+        jobs.append(SweepJob(name, _key(config), config))
     for refusal in filter(None, refusals.values()):
         raise InputError(refusal)
     for note in notes:
@@ -75,7 +75,7 @@ def compose_jobs(plan: Plan, warn: Callable[[str], None] = lambda message: None)
     return jobs
 
 
-def first_composition(plan: Plan, *more: Override) -> Composition:
+def first_composition(plan: SweepPlan, *more: Override) -> Composition:
     """That of the first job that can run, for what holds for the whole sweep."""
     errors = []
     for overrides, _ in plan.combinations():
@@ -103,11 +103,11 @@ def _subdir(text: str) -> str:
     return name
 
 
-def place_jobs(jobs: Sequence[Job], output: Path) -> None:
+def place_jobs(jobs: Sequence[SweepJob], output: Path) -> None:
     """Give each job a folder: one that holds its complete result, with the outcome, or else one of its name."""
-    earlier: dict[str, list[tuple[Path, Outcome]]] = {}
+    earlier: dict[str, list[tuple[Path, JobOutcome]]] = {}
     for folder in sorted(each for parent in {(output / job.name).parent for job in jobs} for each in parent.glob("*")):
-        outcome = Outcome.load(folder)
+        outcome = JobOutcome.load(folder)
         ended = (folder / files.RESULT).exists()
         if ended and outcome and outcome.complete and outcome.run_id == files.record_id(folder):
             earlier.setdefault(outcome.key, []).append((folder, outcome))

@@ -12,13 +12,13 @@ from omegaconf import DictConfig, OmegaConf
 from lnsflow.config.hydra_node import compose_hydra, hydra_request
 from lnsflow.config.options import available_cores
 from lnsflow.errors import InputError
-from lnsflow.search.ray_executor import check_address
-from lnsflow.sweep.jobs import Job
-from lnsflow.sweep.plan import Plan
+from lnsflow.executors.ray.executor import check_address
+from lnsflow.sweep.jobs import SweepJob
+from lnsflow.sweep.plan import SweepPlan
 
 
 @dataclass
-class Launcher:
+class HydraLauncher:
     """`kind` is the name of the launcher's class. `slots` is how many jobs run at once, if that is known."""
 
     kind: str
@@ -42,7 +42,7 @@ class Launcher:
         asked = OmegaConf.select(self.settings, "ray.remote.num_cpus") or self.settings.get("cpus_per_task")
         return max(1, int(asked or 1))
 
-    def fit(self, jobs: Sequence[Job]) -> None:
+    def fit(self, jobs: Sequence[SweepJob]) -> None:
         workers = max(job.config["workers"] for job in jobs)
         room = max(1, available_cores() // workers)
         self.fitted, self.slots = [], None
@@ -76,10 +76,10 @@ class Launcher:
         return max(1, asked if asked > 0 else available_cores() + 1 + asked)
 
 
-def choose_launcher(plan: Plan) -> Launcher:
+def choose_launcher(plan: SweepPlan) -> HydraLauncher:
     """Have Hydra check its own settings. Launchers of the user's own are in conf/hydra/launcher/."""
     config, overrides = hydra_request(plan.hydra, plan.groups.folders)
     composed = compose_hydra(config, overrides)
     if not composed.sweeper._target_.endswith(".BasicSweeper"):
         raise InputError("hydra/sweeper: a sweep runs every combination; `lnsflow tune` searches with Optuna")
-    return Launcher(composed.launcher._target_.rpartition(".")[2], composed.launcher, config, overrides)
+    return HydraLauncher(composed.launcher._target_.rpartition(".")[2], composed.launcher, config, overrides)

@@ -12,7 +12,7 @@ LOG = "job.log"
 
 
 @dataclass(frozen=True)
-class Outcome:
+class JobOutcome:
     """The content of job.json. `status` is a result's, or else `failed` or `interrupted`."""
 
     key: str

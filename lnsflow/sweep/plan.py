@@ -33,7 +33,7 @@ class Axis:
 
 
 @dataclass
-class Plan:
+class SweepPlan:
     """Each combination of one override from every axis is a job, and is composed as a single run's arguments are."""
 
     name: str | None = None
@@ -103,9 +103,9 @@ class Plan:
             yield [*self.sources, *chosen], to_plain(swept)
 
 
-def read_plan(arguments: Sequence[str], saved: Node | None = None) -> Plan:
+def read_plan(arguments: Sequence[str], saved: Node | None = None) -> SweepPlan:
     """`saved` is an experiment's content, in place of one that `experiment=` names."""
-    plan, settings, for_hydra, experiment = Plan(), [], [], None
+    plan, settings, for_hydra, experiment = SweepPlan(), [], [], None
     models: list[str] = []
     for argument in arguments:
         if (parts := split_override(argument)) is None:
@@ -151,7 +151,7 @@ def _find_experiment(name: str, groups: Groups) -> Path:
     raise InputError(f"unknown experiment {name!r}; {suggest(name, known)}")
 
 
-def _add_saved(plan: Plan, saved: Node, skip_models: bool) -> None:
+def _add_saved(plan: SweepPlan, saved: Node, skip_models: bool) -> None:
     """An experiment is a file of overrides in Hydra's form, with its axes under `hydra.sweeper.params`."""
     hydra = _mapping(saved, "hydra")
     axes = _mapping(_mapping(hydra, "sweeper"), "params")

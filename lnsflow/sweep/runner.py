@@ -16,10 +16,10 @@ from lnsflow.config.node import OVERRIDE
 from lnsflow.config.overrides import Override
 from lnsflow.errors import InputError
 from lnsflow.spawn import spawn
-from lnsflow.sweep.jobs import Job, compose_jobs, first_composition, place_jobs
-from lnsflow.sweep.launcher import Launcher
-from lnsflow.sweep.outcome import OUTCOME, Outcome
-from lnsflow.sweep.plan import Plan
+from lnsflow.sweep.jobs import SweepJob, compose_jobs, first_composition, place_jobs
+from lnsflow.sweep.launcher import HydraLauncher
+from lnsflow.sweep.outcome import OUTCOME, JobOutcome
+from lnsflow.sweep.plan import SweepPlan
 from lnsflow.sweep.task import STOP
 from lnsflow.tracking.claim import FolderLock
 from lnsflow.tracking.group import Group
@@ -32,17 +32,19 @@ LOOK_EVERY = 0.1
 
 
 class Watcher(Protocol):
-    def began(self, jobs: Sequence[Job], slots: int | None) -> None:
+    def began(self, jobs: Sequence[SweepJob], slots: int | None) -> None:
         """Jobs that have an outcome were complete already."""
 
-    def ended(self, job: Job) -> None: ...
+    def ended(self, job: SweepJob) -> None: ...
 
-    def ticked(self, running: Sequence[Job]) -> None: ...
+    def ticked(self, running: Sequence[SweepJob]) -> None: ...
 
     def warned(self, message: str) -> None: ...
 
 
-def prepare(plan: Plan, launcher: Launcher, warn: Callable[[str], None] = lambda message: None) -> list[Job]:
+def prepare(
+    plan: SweepPlan, launcher: HydraLauncher, warn: Callable[[str], None] = lambda message: None
+) -> list[SweepJob]:
     """The plan's jobs, validated, with `workers=ALL` read as one job's share."""
     asked = plan.values("workers")
     if asked or not plan.values("config"):  # a repeated run keeps its own
@@ -52,7 +54,7 @@ def prepare(plan: Plan, launcher: Launcher, warn: Callable[[str], None] = lambda
     return compose_jobs(plan, warn)
 
 
-def output_folder(plan: Plan, default: Path) -> Path:
+def output_folder(plan: SweepPlan, default: Path) -> Path:
     """Take `output` from the plan. Like a run's, it may hold an interpolation such as `${now:%H-%M}`."""
     output = plan.take("output")
     if output is None:
@@ -63,7 +65,7 @@ def output_folder(plan: Plan, default: Path) -> Path:
 class Runner:
     """Holds the folder of a sweep or a tuning, and has it recorded in MLflow as one parent."""
 
-    def __init__(self, launcher: Launcher, watcher: Watcher, should_stop: Callable[[], bool]) -> None:
+    def __init__(self, launcher: HydraLauncher, watcher: Watcher, should_stop: Callable[[], bool]) -> None:
         self.launcher, self.watcher, self.should_stop = launcher, watcher, should_stop
         self._tracker: Tracker | None = None
 
@@ -91,7 +93,7 @@ class Runner:
             if self._tracker:
                 self._tracker.finish(self.should_stop(), self.should_stop)
 
-    def run(self, jobs: Sequence[Job], folder: Path) -> None:
+    def run(self, jobs: Sequence[SweepJob], folder: Path) -> None:
         """Give each job its folder and, unless a stop comes first, its outcome."""
         place_jobs(jobs, folder)
         missing = [job for job in jobs if job.outcome is None]
@@ -112,12 +114,14 @@ class Runner:
         for job in () if self.should_stop() else waiting.values():
             last_words = (launch / "hydra.log").read_text(errors="replace").splitlines() or [""]
             cause = next((line for line in reversed(last_words) if line.strip() and "HYDRA_FULL" not in line), "")
-            job.outcome = Outcome(job.key, "failed", error=f"the launcher gave up: {cause}; see {launch / 'hydra.log'}")
+            job.outcome = JobOutcome(
+                job.key, "failed", error=f"the launcher gave up: {cause}; see {launch / 'hydra.log'}"
+            )
             self.watcher.ended(job)
         if all(job.outcome and job.outcome.complete for job in missing):
             shutil.rmtree(launch.parent, ignore_errors=True)
 
-    def _write_tickets(self, jobs: Sequence[Job], launches: Path) -> Path:
+    def _write_tickets(self, jobs: Sequence[SweepJob], launches: Path) -> Path:
         launches.mkdir(exist_ok=True)
         for earlier in launches.glob("*/"):
             (earlier / STOP).touch()  # its jobs may still wait in a cluster's queue
@@ -131,12 +135,12 @@ class Runner:
         (launch / "launch.json").write_text(json.dumps(request))
         return launch
 
-    def _look(self, launch: Path, waiting: dict[int, Job]) -> list[Job]:
+    def _look(self, launch: Path, waiting: dict[int, SweepJob]) -> list[SweepJob]:
         """Report the jobs that ended, and return those that run."""
         running = []
         for number in sorted(waiting.keys() & {int(marker.stem) for marker in launch.glob("*.started")}):
             job = waiting[number]
-            job.outcome = Outcome.load(job.folder)
+            job.outcome = JobOutcome.load(job.folder)
             if job.outcome:
                 self.watcher.ended(waiting.pop(number))
             else:
@@ -146,7 +150,7 @@ class Runner:
             self._tracker.ticked(0.0)
         return running
 
-    def _stop(self, process: "subprocess.Popen[bytes]", launch: Path, waiting: dict[int, Job]) -> None:
+    def _stop(self, process: "subprocess.Popen[bytes]", launch: Path, waiting: dict[int, SweepJob]) -> None:
         with suppress(OSError):
             (launch / STOP).touch()
         with suppress(ProcessLookupError):
@@ -159,7 +163,7 @@ class Runner:
         process.communicate()
 
 
-def describe_outcomes(group: Group, jobs: Sequence[Job], interrupted: bool) -> None:
+def describe_outcomes(group: Group, jobs: Sequence[SweepJob], interrupted: bool) -> None:
     """Put in the parent what its children cannot say: a job that failed early has no run."""
     outcomes = {job.name: job.outcome for job in jobs if job.outcome}
     failed = [f"{name} failed: {outcome.error}" for name, outcome in outcomes.items() if outcome.status == "failed"]

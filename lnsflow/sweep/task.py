@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from lnsflow.spawn import spawn
-from lnsflow.sweep.outcome import LOG, Outcome
+from lnsflow.sweep.outcome import LOG, JobOutcome
 
 CONFIG_NAME = "lnsflow_sweep"
 STOP = "stop"
@@ -40,11 +40,11 @@ def run_ticket(launch: Path, config: Any) -> None:
         if _stopped(ticket):
             process.terminate()
         ended.join(0.2)
-    if Outcome.load(folder) is None:
+    if JobOutcome.load(folder) is None:
         code = process.returncode
         cause = f"was ended by signal {-code}" if code < 0 else f"exited with code {code}"
         status = "interrupted" if _stopped(ticket) else "failed"
-        Outcome(content["key"], status, error=f"its process {cause}; see {folder / LOG}").save(folder)
+        JobOutcome(content["key"], status, error=f"its process {cause}; see {folder / LOG}").save(folder)
 
 
 def _stopped(ticket: Path) -> bool:

@@ -23,7 +23,7 @@ LONGEST_VALUE = 6000
 
 
 @dataclass(frozen=True)
-class Entry:
+class StoreEntry:
     """`series` holds points of (milliseconds since the start, value), and `totals` the metrics that have one value."""
 
     id: str
@@ -40,7 +40,7 @@ class Entry:
     series: dict[str, list[tuple[int, float]]] = field(default_factory=dict)
 
 
-def run_entry(folder: Path, live: bool) -> Entry:
+def run_entry(folder: Path, live: bool) -> StoreEntry:
     """A run without a result is running if `live`, and else was killed."""
     run = load_run(folder)
     result, config = run.result, dict(run.config)
@@ -66,7 +66,7 @@ def run_entry(folder: Path, live: bool) -> Entry:
         counts = {key: move[key] for key in ("calls", "seconds", "improvements", "gain")} | move["outcomes"]
         # The UI sorts its charts by key, and these many must not come before the objective.
         totals |= {f"totals.{move['phase']}.{move['move']}.{key}": value for key, value in counts.items()}
-    return Entry(
+    return StoreEntry(
         id=result["id"],
         name=job_name(folder, swept) if swept else f"{result['model']} {result['strategy']}",
         status=status,
@@ -81,9 +81,9 @@ def run_entry(folder: Path, live: bool) -> Entry:
     )
 
 
-def group_entry(folder: Path, live: bool) -> Entry:
+def group_entry(folder: Path, live: bool) -> StoreEntry:
     group = Group.load(folder)
-    return Entry(
+    return StoreEntry(
         id=group.id,
         name=group.name,
         status="KILLED" if group.status == "RUNNING" and not live else group.status,

@@ -16,7 +16,7 @@ from lnsflow.errors import InputError
 from lnsflow.tracking import files
 from lnsflow.tracking.address import public_address
 from lnsflow.tracking.claim import RECEIPTS
-from lnsflow.tracking.entries import Entry, group_entry, run_entry
+from lnsflow.tracking.entries import StoreEntry, group_entry, run_entry
 from lnsflow.tracking.group import is_group, parent_group
 from lnsflow.tracking.names import run_name
 from lnsflow.tracking.store import open_store
@@ -89,7 +89,7 @@ class Mirror:
         names = [store or public_address(), self._client.get_experiment(self._experiment).name]
         return hashlib.sha256(json.dumps(names).encode()).hexdigest()[:16]  # receipts travel to other stores
 
-    def _copy(self, folder: Path, entry: Entry, parent: str | None) -> Run | None:
+    def _copy(self, folder: Path, entry: StoreEntry, parent: str | None) -> Run | None:
         """The entry's run, made if it never was; None if it was deleted. After `mlflow gc` only the folder knows."""
         receipt, receipts = f"{entry.id} {self._destination}\n".encode(), folder / RECEIPTS
         was_recorded = receipts.is_file() and receipt in receipts.read_bytes()
@@ -113,12 +113,12 @@ class Mirror:
             self.record(folder, live)
         return self._parents[folder]
 
-    def _create(self, entry: Entry, parent: str | None) -> Run:
+    def _create(self, entry: StoreEntry, parent: str | None) -> Run:
         tags = {ID: entry.id, "mlflow.source.name": "lnsflow"} | ({PARENT: parent} if parent else {})
         name = run_name(entry.name)
         return self._client.create_run(self._experiment, round(1000 * entry.started_at), tags, name)
 
-    def _log(self, run: Run, entry: Entry) -> None:
+    def _log(self, run: Run, entry: StoreEntry) -> None:
         run_id, zero = run.info.run_id, round(1000 * entry.started_at)
         metrics = [
             Metric(key, value, zero + step, step)
@@ -135,7 +135,7 @@ class Mirror:
         if running:
             self._last_steps |= {(run_id, metric.key): metric.step for metric in metrics}
 
-    def _name_model(self, run_id: str, entry: Entry) -> None:
+    def _name_model(self, run_id: str, entry: StoreEntry) -> None:
         """As a dataset, the model gets a column and a filter in the UI's list of runs."""
         if fingerprint := entry.tags.get("fingerprint"):
             source = json.dumps({"uri": entry.params.get("model_path", "")})

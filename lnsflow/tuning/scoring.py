@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from statistics import fmean
 
 from lnsflow.report.scores import Trace, primal_integral
-from lnsflow.sweep.jobs import Job
+from lnsflow.sweep.jobs import SweepJob
 from lnsflow.tracking.files import model_name
 from lnsflow.tracking.stored import load_run
 
@@ -16,15 +16,15 @@ class _Seen:
     maximize: bool
 
 
-class Scores:
+class TrialScores:
     """Gaps are to the best objective that is known beforehand or that any job so far has found."""
 
     def __init__(self, best_known: Mapping[str, float]) -> None:
         self._known = best_known
         self._best: dict[str, float] = {}
-        self._seen: dict[Job, _Seen] = {}
+        self._seen: dict[SweepJob, _Seen] = {}
 
-    def add(self, jobs: Sequence[Job]) -> None:
+    def add(self, jobs: Sequence[SweepJob]) -> None:
         for job in jobs:
             if job.outcome and job.outcome.complete:
                 run, model = load_run(job.folder), job.config["model"]
@@ -34,11 +34,11 @@ class Scores:
                 if found := [each for each in objectives if each is not None]:
                     self._best[model] = max(found) if maximize else min(found)
 
-    def mean(self, jobs: Sequence[Job]) -> float:
+    def mean(self, jobs: Sequence[SweepJob]) -> float:
         """A job that failed scores 1, as one with no solution does; so does a trial with no valid job."""
         return fmean(map(self._integral, jobs)) if jobs else 1.0
 
-    def _integral(self, job: Job) -> float:
+    def _integral(self, job: SweepJob) -> float:
         if (seen := self._seen.get(job)) is None:
             return 1.0
         return primal_integral(seen.trace, self._best.get(job.config["model"]), job.config["time_limit"], seen.maximize)

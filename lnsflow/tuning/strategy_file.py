@@ -5,13 +5,13 @@ from collections.abc import Mapping
 from typing import Any
 
 from lnsflow.sweep.jobs import first_composition
-from lnsflow.sweep.plan import Plan
+from lnsflow.sweep.plan import SweepPlan
 from lnsflow.tracking.files import yaml_text
 
 SETS = {"training": "tuned on", "held_out": "held out"}
 
 
-def strategy_text(plan: Plan, summary: Mapping[str, Any]) -> str:
+def strategy_text(plan: SweepPlan, summary: Mapping[str, Any]) -> str:
     composition = first_composition(plan)
     config = composition.config
     base = config["strategy"].pop("name")

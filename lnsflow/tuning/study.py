@@ -7,15 +7,15 @@ from typing import Any
 
 from lnsflow.config.compose import compose_config
 from lnsflow.errors import InputError
-from lnsflow.sweep.jobs import Job
-from lnsflow.sweep.plan import Plan
+from lnsflow.sweep.jobs import SweepJob
+from lnsflow.sweep.plan import SweepPlan
 from lnsflow.sweep.runner import Runner, describe_outcomes, prepare
 from lnsflow.tracking import files
 from lnsflow.tracking.group import Group, is_group
-from lnsflow.tuning.scoring import Scores
+from lnsflow.tuning.scoring import TrialScores
 from lnsflow.tuning.space import Values, sets_strategy
 from lnsflow.tuning.strategy_file import SETS, strategy_text
-from lnsflow.tuning.task import Task
+from lnsflow.tuning.task import TuningTask
 
 STRATEGY = "tuned.yaml"
 SUMMARY = "tuning.json"
@@ -31,7 +31,7 @@ class Stopped(Exception):
 class Trial:
     group: Group
     folder: Path
-    jobs: list[Job]
+    jobs: list[SweepJob]
 
     @property
     def values(self) -> Values:
@@ -43,13 +43,13 @@ class Study:
 
     def __init__(
         self,
-        task: Task,
+        task: TuningTask,
         runner: Runner,
         best_known: Mapping[str, float],
         scored: Callable[[str, float, str, float], None],
     ) -> None:
         self.task, self.runner, self.scored = task, runner, scored
-        self._scores = Scores(best_known)
+        self._scores = TrialScores(best_known)
         self._trials: list[Trial] = []
 
     def run(self) -> dict[str, Any]:
@@ -99,7 +99,7 @@ class Study:
         self._record(default)
         return self._comparison(models, default, tuned)
 
-    def _evaluate(self, name: str, values: Values, plan: Plan) -> Trial:
+    def _evaluate(self, name: str, values: Values, plan: SweepPlan) -> Trial:
         folder = self.task.folder / name
         folder.mkdir(exist_ok=True)
         group = Group.resume(folder, name, values)
@@ -144,7 +144,7 @@ class Study:
         files.replace_file(self.task.folder / TRIALS, b"".join(lines).decode())
 
 
-def check_space(task: Task) -> None:
+def check_space(task: TuningTask) -> None:
     """Refuse a key that the strategy lacks, or a value that it does not take, before anything runs."""
     for values in task.space.extremes():
         overrides, _ = next(task.plan_for(task.training, values).combinations())

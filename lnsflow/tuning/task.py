@@ -10,7 +10,7 @@ from typing import Any
 from lnsflow.config.yaml_reader import read_yaml
 from lnsflow.errors import InputError
 from lnsflow.sweep.axes import model_files, sweep_paths
-from lnsflow.sweep.plan import Plan, read_plan
+from lnsflow.sweep.plan import SweepPlan, read_plan
 from lnsflow.sweep.runner import output_folder
 from lnsflow.tuning.space import Space, Values, read_space, sets_strategy
 
@@ -19,9 +19,9 @@ HELD_OUT = 1 / 3
 
 
 @dataclass(frozen=True)
-class Task:
+class TuningTask:
     name: str
-    plan: Plan
+    plan: SweepPlan
     space: Space
     trials: int
     training: list[str]
@@ -29,7 +29,7 @@ class Task:
     best_known: Path | None
     folder: Path
 
-    def plan_for(self, models: Sequence[str], values: Values) -> Plan:
+    def plan_for(self, models: Sequence[str], values: Values) -> SweepPlan:
         plan = self.plan.without(lambda key: key in values)
         plan.put("model", models)
         for key, value in values.items():
@@ -37,7 +37,7 @@ class Task:
         return plan
 
 
-def read_task(path: Path, arguments: Sequence[str]) -> Task:
+def read_task(path: Path, arguments: Sequence[str]) -> TuningTask:
     saved = read_yaml(path)
     space = read_space(saved.pop("space", None), saved.places.get("space", str(path)))
     paths = {key: saved.pop(key, None) for key in ("held_out", "best_known")}
@@ -56,7 +56,7 @@ def read_task(path: Path, arguments: Sequence[str]) -> Task:
     training, held_out = split_models(plan.values("model"), paths["held_out"])
     best_known = Path(str(paths["best_known"])).expanduser() if paths["best_known"] else None
     folder = output_folder(plan, Path("multirun", f"tune-{path.stem}"))
-    return Task(path.stem, plan, space, trials, training, held_out, best_known, folder)
+    return TuningTask(path.stem, plan, space, trials, training, held_out, best_known, folder)
 
 
 def split_models(models: Sequence[str], held_out: Any) -> tuple[list[str], list[str]]:

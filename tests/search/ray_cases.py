@@ -19,9 +19,9 @@ import pytest
 from lnsflow.cli.main import main
 from lnsflow.config.discovery import import_file
 from lnsflow.errors import InputError
+from lnsflow.executors.ray.executor import Ray
+from lnsflow.executors.ray.gateway import share_out
 from lnsflow.model.restriction import Restriction
-from lnsflow.search.ray_executor import Ray
-from lnsflow.search.ray_gateway import share_out
 from lnsflow.search.task import Found, Notice, Task
 from lnsflow.solvers.highs import Highs
 from lnsflow.solvers.protocol import Limits, Outcome, Status

@@ -5,6 +5,7 @@ import time
 from lnsflow.config.compose import compose_config
 from lnsflow.config.node import OVERRIDE, to_node
 from lnsflow.config.overrides import Override
+from lnsflow.executors.local import Local
 from lnsflow.run import run
 from lnsflow.search.engine import search
 from lnsflow.search.events import Listener
@@ -29,7 +30,9 @@ def one_phase(moves, count, **keys):
 
 def run_strategy(model, strategy, start=None, **settings):
     log = Log()
-    return search(model, strategy, Settings(**{"time_limit": 60, **settings}), start=start, listeners=[log]), log
+    return search(
+        model, strategy, Settings(**{"executor": Local(), "time_limit": 60, **settings}), start=start, listeners=[log]
+    ), log
 
 
 def run_config(model, strategy, start=None, overrides=(), **keys):

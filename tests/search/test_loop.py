@@ -4,9 +4,9 @@ from dataclasses import dataclass
 import numpy as np
 import pytest
 
+from lnsflow.executors.local import Inline
 from lnsflow.model.claims import Claim, Verdict
 from lnsflow.model.model import Model
-from lnsflow.search.executor import Inline
 from lnsflow.search.strategy import Move
 from lnsflow.solvers.answers import conclude
 from lnsflow.solvers.highs import Highs

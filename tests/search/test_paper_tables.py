@@ -49,7 +49,7 @@ def play(monkeypatch):
             bound = {"optimal": model.objective(solutions[0]) if zeros else 0, "infeasible": task.cutoff}
             return Outcome(Status(status), solutions, bound.get(status, -math.inf))
 
-        monkeypatch.setattr("lnsflow.search.executor.perform", perform)
+        monkeypatch.setattr("lnsflow.executors.local.perform", perform)
         options = {"start": point(model, start), "executor": "inline", "overrides": overrides}
         play.result = lnsflow.solve(model, strategy, 1000, **options)
         assert play.result.error is None

@@ -9,7 +9,7 @@ import sys
 
 import pytest
 
-from lnsflow.search.processes import Processes
+from lnsflow.executors.processes import Processes
 from lnsflow.search.strategy import Move
 from lnsflow.solvers.highs import Highs
 from lnsflow.solvers.protocol import Outcome, Status

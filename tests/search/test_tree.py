@@ -7,6 +7,7 @@ import pytest
 
 import lnsflow
 from lnsflow.errors import InputError
+from lnsflow.executors.local import Local
 from lnsflow.model.check import row_excess
 from lnsflow.model.model import Model
 from lnsflow.search.engine import search
@@ -157,7 +158,7 @@ def test_any_neighborhood_runs_in_the_tree_and_its_exception_leaves_the_tree_to_
 
 @pytest.mark.parametrize("interrupt", [False, True])
 def test_the_time_limit_and_an_interrupt_get_out_of_a_stop(interrupt):
-    settings = Settings(time_limit=1000)
+    settings = Settings(Local(), time_limit=1000)
 
     def at_a_stop(context):
         if interrupt:

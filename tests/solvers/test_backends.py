@@ -7,21 +7,21 @@ import numpy as np
 import pytest
 
 from lnsflow.errors import InputError
+from lnsflow.heuristics import pdhg
+from lnsflow.heuristics.dive import Dive
+from lnsflow.heuristics.local_search import LocalSearch
+from lnsflow.heuristics.presolved import Presolved
+from lnsflow.heuristics.rough_dive import RoughDive
 from lnsflow.model.check import find_violation
 from lnsflow.model.formulation import formulate
 from lnsflow.model.model import Model
-from lnsflow.solvers import pdhg
 from lnsflow.solvers.answers import UnsupportedError
 from lnsflow.solvers.cp_sat import CpSat, is_exact_for
-from lnsflow.solvers.dive import Dive
 from lnsflow.solvers.highs import Highs
 from lnsflow.solvers.highs_model import load
-from lnsflow.solvers.local_search import LocalSearch
 from lnsflow.solvers.lp import LinearProgram, Lp, mended
 from lnsflow.solvers.mpsolver import MpSolver
-from lnsflow.solvers.presolved import Presolved
 from lnsflow.solvers.protocol import Channel, Job, Limits, Status
-from lnsflow.solvers.rough_dive import RoughDive
 from lnsflow.solvers.scip import Scip
 from tests.tiny import brute_force, covering_model, random_model
 

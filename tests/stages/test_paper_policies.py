@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from lnsflow.errors import StageError
+from lnsflow.executors.local import Inline
 from lnsflow.model.model import Model
 from lnsflow.model.solution import Solution
-from lnsflow.search.executor import Inline
 from lnsflow.search.strategy import Move
 from lnsflow.solvers.highs import Highs
 from lnsflow.solvers.protocol import Limits, Outcome, Status

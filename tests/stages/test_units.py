@@ -5,10 +5,10 @@ import math
 import numpy as np
 import pytest
 
+from lnsflow.executors.local import Inline
 from lnsflow.model.model import Model
 from lnsflow.model.restriction import Restriction
 from lnsflow.model.solution import Solution
-from lnsflow.search.executor import Inline
 from lnsflow.search.strategy import Move
 from lnsflow.solvers.highs import Highs
 from lnsflow.solvers.protocol import Limits, Outcome, Status

@@ -9,7 +9,7 @@ import pytest
 from lnsflow.cli.main import main
 from lnsflow.cli.progress import Forecast
 from lnsflow.sweep.jobs import compose_jobs, place_jobs
-from lnsflow.sweep.outcome import Outcome
+from lnsflow.sweep.outcome import JobOutcome
 from lnsflow.sweep.plan import read_plan
 from lnsflow.tracking.stored import find_runs, load_run
 from tests.command import ROOT, wait_for
@@ -96,11 +96,11 @@ def test_a_crash_ends_one_job_and_a_signal_ends_all(number):
         finally:
             process.send_signal(number)
         output = process.communicate()[0]
-    wait_for(lambda: Outcome.load(Path("out/strategy.stop=wait")))
-    assert Outcome.load(Path("out/strategy.stop=wait")).status == "interrupted"
+    wait_for(lambda: JobOutcome.load(Path("out/strategy.stop=wait")))
+    assert JobOutcome.load(Path("out/strategy.stop=wait")).status == "interrupted"
     assert load_run("out/strategy.stop=wait").finished
     if number == signal.SIGINT:
-        assert "signal 9" in Outcome.load(Path("out/strategy.stop=crash")).error
+        assert "signal 9" in JobOutcome.load(Path("out/strategy.stop=crash")).error
         assert process.returncode == 1 and "the same command runs what is missing" in output
     else:
         assert not Path("out/strategy.stop=feasible").exists()

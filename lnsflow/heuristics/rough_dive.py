@@ -6,6 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.random import Generator
 
+from lnsflow.heuristics import pdhg
+from lnsflow.heuristics.dive import Dive
+from lnsflow.heuristics.rounding import choose_roundings
 from lnsflow.model.check import snap
 from lnsflow.model.claims import Claim, Verdict
 from lnsflow.model.model import Floats, Indices, Model
@@ -13,12 +16,9 @@ from lnsflow.model.reduction import SubMip, reduce
 from lnsflow.model.restriction import Restriction
 from lnsflow.model.solution import Relaxation
 from lnsflow.parameters import param
-from lnsflow.solvers import pdhg
 from lnsflow.solvers.answers import conclude, refuse_indicators
-from lnsflow.solvers.dive import Dive
 from lnsflow.solvers.lp import integral_point
 from lnsflow.solvers.protocol import Backend, Job, Limits, Outcome
-from lnsflow.solvers.rounding import choose_roundings
 
 _SURE = 0.03
 """A rough value this close to a whole number counts as whole."""

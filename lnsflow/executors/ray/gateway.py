@@ -12,8 +12,8 @@ from typing import Any
 import ray
 from ray.exceptions import RayError
 
-from lnsflow.search.ray_actor import Actor
-from lnsflow.search.wire import Reader, frame
+from lnsflow.executors.ray.actor import Actor
+from lnsflow.executors.wire import Reader, frame
 
 _ACTOR_OPTIONS: dict[str, Any] = {"num_cpus": 1, "max_concurrency": 3, "enable_task_events": False}
 """Three calls at once: a task, `share` and `stay`."""

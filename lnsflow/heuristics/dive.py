@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from lnsflow.heuristics.rounding import choose_roundings, prefers_up
 from lnsflow.model.check import snap
 from lnsflow.model.model import Floats, Indices
 from lnsflow.model.propagation import Propagator
@@ -11,7 +12,6 @@ from lnsflow.model.violation import INTEGRALITY
 from lnsflow.parameters import param
 from lnsflow.solvers.lp import LinearProgram, Method, complete, integral_point, relaxed_outcome
 from lnsflow.solvers.protocol import Backend, Job, Outcome
-from lnsflow.solvers.rounding import choose_roundings, prefers_up
 
 _BACKTRACKS = 20
 Bounds = tuple[Floats, Floats]

@@ -14,10 +14,10 @@ from typing import Any, NoReturn
 
 import numpy as np
 
+from lnsflow.executors.wire import Reader, frame
 from lnsflow.model.model import Floats, Model
 from lnsflow.search.link import Link
 from lnsflow.search.task import Message
-from lnsflow.search.wire import Reader, frame
 from lnsflow.search.work import perform
 
 _PR_SET_PDEATHSIG = 1

@@ -36,7 +36,7 @@ class Ray(Checked):
                 "name it with executor.address=HOST:PORT, executor.address=auto or RAY_ADDRESS"
             )
         check_address(address)
-        from lnsflow.search.ray_workers import RayWorkers
+        from lnsflow.executors.ray.workers import RayWorkers
 
         return RayWorkers(model, workers, address, self.cpus, self.connect_seconds)
 

@@ -14,11 +14,11 @@ from typing import Any
 import cloudpickle
 
 from lnsflow.errors import InputError, blame
+from lnsflow.executors.processes import Processes
+from lnsflow.executors.wire import Reader, frame
 from lnsflow.hooks import FILE_PLUGIN_PREFIX
 from lnsflow.model.model import Floats, Model
-from lnsflow.search.processes import Processes
 from lnsflow.search.task import Message, Notice, Task, Waiting
-from lnsflow.search.wire import Reader, frame
 from lnsflow.solvers.protocol import Outcome, Status
 from lnsflow.spawn import spawn
 
@@ -49,7 +49,7 @@ class RayWorkers:
         self._line, theirs = socket.socketpair()
         with theirs:
             self._gateway = spawn(
-                "lnsflow.search.ray_gateway",
+                "lnsflow.executors.ray.gateway",
                 env=_RAY_SETTINGS,
                 stdin=theirs,
                 stdout=subprocess.DEVNULL,

@@ -10,10 +10,10 @@ import warnings
 from dataclasses import dataclass
 
 from lnsflow.errors import blame
+from lnsflow.executors.wire import Reader, frame
+from lnsflow.executors.worker import Board, serve
 from lnsflow.model.model import Floats, Model
 from lnsflow.search.task import Message, Task, Waiting
-from lnsflow.search.wire import Reader, frame
-from lnsflow.search.worker import Board, serve
 from lnsflow.solvers.protocol import Outcome, Status
 
 

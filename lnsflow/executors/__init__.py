@@ -1,0 +1,1 @@
+"""Where sub-MIPs are solved."""

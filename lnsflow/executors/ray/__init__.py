@@ -1,0 +1,1 @@
+"""The executor that spreads one search over a Ray cluster."""

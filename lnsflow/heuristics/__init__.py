@@ -1,0 +1,1 @@
+"""Solvers that find points with no branch and cut: local search and dives."""
