@@ -34,6 +34,7 @@ if TYPE_CHECKING:
     from lnsflow.solvers.protocol import Solver as Solver
     from lnsflow.solvers.protocol import Status as Status
     from lnsflow.stages.context import Context as Context
+    from lnsflow.stages.lineage import Lineage as Lineage
     from lnsflow.stages.needs import needs as needs
     from lnsflow.stages.plan import Arm as Arm
     from lnsflow.stages.plan import Attempt as Attempt
@@ -42,6 +43,7 @@ if TYPE_CHECKING:
     from lnsflow.stages.protocols import Diversification as Diversification
     from lnsflow.stages.protocols import Neighborhood as Neighborhood
     from lnsflow.stages.protocols import Pool as Pool
+    from lnsflow.stages.protocols import Population as Population
     from lnsflow.stages.protocols import Reference as Reference
     from lnsflow.stages.protocols import Reward as Reward
     from lnsflow.stages.protocols import Selector as Selector
@@ -63,12 +65,14 @@ _EXPORTS = {
     "solvers.protocol": ["Backend", "Job", "Limits", "Outcome", "Solver", "Status"],
     "stages.context": ["Context"],
     "stages.needs": ["needs"],
+    "stages.lineage": ["Lineage"],
     "stages.plan": ["Arm", "Attempt", "Plan"],
     "stages.protocols": [
         "Acceptance",
         "Diversification",
         "Neighborhood",
         "Pool",
+        "Population",
         "Reference",
         "Reward",
         "Selector",

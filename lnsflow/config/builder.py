@@ -40,6 +40,8 @@ class Builder:
 
     def __init__(self, registry: Registry, solver: Node) -> None:
         self.registry, self.solver = registry, solver
+        self.any_form = True
+        """Whether every stage built so far may see the presolved model."""
 
     def build(self, make: Callable[..., Any], node: Node, where: Where, label: str = "") -> Any:
         """Call a class with the parameters in `node`, or bind them to a function."""
@@ -159,6 +161,8 @@ class Builder:
             if attribute not in parameters_of(entry.value):
                 with contextlib.suppress(AttributeError):  # slots
                     object.__setattr__(stage, attribute, text)
+        is_ours = entry.plugin is None and getattr(entry.value, "__module__", "").startswith("lnsflow.")
+        self.any_form &= is_ours or getattr(getattr(stage, "declaration", None), "any_form", False)
         for method in kind.methods:
             if not hasattr(stage, method):
                 raise where.error(f"{origin} lacks the method {method}")

@@ -64,7 +64,7 @@ STAGES = {
         "local_search": "heuristics.local_search:LocalSearch",
         "lp": "solvers.lp:Lp",
         "mpsolver": "solvers.mpsolver:MpSolver",
-        "presolved": "heuristics.presolved:Presolved",
+        "presolved": "heuristics.presolved:OnPresolved",
         "rough_dive": "heuristics.rough_dive:RoughDive",
         "scip": "solvers.scip:Scip",
     },
@@ -112,6 +112,10 @@ STAGES = {
         "best_distinct": "stages.pools:BestDistinct",
         "best_only": "stages.pools:BestOnly",
         "diverse": "stages.pools:Diverse",
+    },
+    "population": {
+        "second_line": "stages.populations:SecondLine",
+        "single": "stages.populations:Single",
     },
     "stop": {
         "diversifications": "stages.diversification.kicks:Diversifications",

@@ -35,5 +35,6 @@ def pop_defaults(content: Node, place: str = "") -> list[Default]:
             continue
         for key, name in entry.items():
             group, _, package = key.removeprefix("override ").partition("@")
-            defaults.append(Default(None if name is None else str(name), group.strip("/"), package, place))
+            for each in name if isinstance(name, list) else [name]:
+                defaults.append(Default(None if each is None else str(each), group.strip("/"), package, place))
     return defaults

@@ -61,6 +61,11 @@ def lnsflow_pools() -> Stages | None:
 
 
 @hookspec
+def lnsflow_populations() -> Stages | None:
+    """`(lineages, state, rng) -> lineages`: which lines of search live on, the next to move first."""
+
+
+@hookspec
 def lnsflow_stops() -> Stages | None:
     """`(state) -> bool`: whether a phase, or the search, is over."""
 

@@ -36,6 +36,7 @@ KINDS = {
         Kind("acceptance", protocols.Acceptance),
         Kind("diversification", protocols.Diversification),
         Kind("pool", protocols.Pool),
+        Kind("population", protocols.Population),
         Kind("stop", protocols.Stop),
         Kind("host", Host),
         Kind("executor", Executor),

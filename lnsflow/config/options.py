@@ -84,5 +84,5 @@ def build_strategy(config: Mapping[str, Any], registry: Registry, *, with_start:
 
     first = {"repair_start": preset("repair_start")} if with_start and "repair_start" not in strategy.phases else {}
     strategy.phases = first | {name: with_solvers(phase) for name, phase in strategy.phases.items()}
-    strategy.preset = preset
+    strategy.preset, strategy.takes_any_form = preset, builder.any_form
     return strategy

@@ -9,6 +9,7 @@ from lnsflow.config.defaults import SELF, pop_defaults
 from lnsflow.config.node import OVERRIDE, Node, suggest, to_node, to_plain
 from lnsflow.config.yaml_reader import read_value
 from lnsflow.errors import InputError
+from lnsflow.stages.released import UNSET
 
 PATH_KEYS = ("model", "start", "output", "plugin", "config", "config_dir")
 HYDRA_PATH_KEYS = ("hydra.run.dir", "hydra.sweep.dir", "hydra.sweep.subdir")
@@ -44,6 +45,8 @@ class Override:
         *parents, leaf = parts = self.key.split(".")
         node = config
         for depth, part in enumerate(parts):
+            if part not in node and self.sign == "~" and depth == len(parents) and part in UNSET:
+                return node.put(part, UNSET[part], self.place)
             if part not in node:
                 self._check_new(node, parts[:depth], part)
             if depth < len(parents):

@@ -73,9 +73,11 @@ def agreed_bound(bounds: Iterable[float], objective: float) -> float:
 class ProvedBounds:
     """The lower bounds on a whole model, by their source. Where its numbers are a risk, only checked ones count."""
 
-    def __init__(self, model: Model) -> None:
-        self.risk, self.step = find_risk(model), objective_step(model)
-        self._origin = model.objective(np.where(model.lower == model.upper, model.lower, 0.0))
+    def __init__(self, model: Model, *equivalents: Model) -> None:
+        """`equivalents` have the same optimum, and may show a step of the objective that `model` hides."""
+        stepped = max(model, *equivalents, key=objective_step) if equivalents else model
+        self.risk, self.step = find_risk(model), objective_step(stepped)
+        self._origin = stepped.objective(np.where(stepped.lower == stepped.upper, stepped.lower, 0.0))
         self._largest_cost = float(np.abs(model.cost).max(initial=0.0))
         self._bounds: dict[str, float] = {}
 

@@ -175,6 +175,16 @@ class Model:
     def columns(self) -> int:
         return self.matrix.shape[1]
 
+    @property
+    def size(self) -> int:
+        """A measure of the work that a pass over the model takes."""
+        return self.matrix.nnz + 3 * (self.rows + self.columns)
+
+    @cached_property
+    def continuous_share(self) -> float:
+        """Among the variables that their bounds do not fix."""
+        return 1 - self.integers.size / max(1, int(np.count_nonzero(self.lower < self.upper)))
+
     @cached_property
     def binary(self) -> Mask:
         return self.integer & (self.lower > -1) & (self.upper < 2)

@@ -7,6 +7,7 @@ import numpy as np
 
 from lnsflow.model.check import row_scales
 from lnsflow.model.model import Floats, Model
+from lnsflow.model.propagation import activity_range
 from lnsflow.model.violation import FEASIBILITY
 
 _WIDEST = 1e6
@@ -80,9 +81,12 @@ def _coefficients(model: Model) -> list[tuple[float, Risk]]:
 
 
 def _sides(model: Model) -> list[tuple[float, Risk]]:
-    sides = np.maximum(_finite_size(model.row_lower), _finite_size(model.row_upper))
-    if not sides.size:
+    """A side that the bounds keep out of reach only stands in for infinity."""
+    lower, upper = _finite_size(model.row_lower), _finite_size(model.row_upper)
+    if max(lower.max(initial=0.0), upper.max(initial=0.0)) < _LARGEST_VALUE:
         return []
+    least, greatest = activity_range(model, model.lower, model.upper)
+    sides = np.maximum(lower * (least <= model.row_lower), upper * (greatest >= model.row_upper))
     row = int(sides.argmax())
     remedy = "Use larger units, or count from a nearer origin"
     return [(sides[row] / _LARGEST_VALUE, Risk(row, None, f"a right-hand side of {sides[row]:.3g}", remedy))]

@@ -1,12 +1,11 @@
 """What a phase's selector chooses from: each move with each of its solvers."""
 
-from dataclasses import replace
-
 from lnsflow.errors import StageError
 from lnsflow.search.strategy import Phase
 from lnsflow.solvers.protocol import Solver
 from lnsflow.stages.needs import declaration_of
 from lnsflow.stages.plan import Arm
+from lnsflow.stages.released import shares_of
 
 
 def solver_name(solver: Solver) -> str:
@@ -22,12 +21,10 @@ def arms_of(phase: Phase, deterministic: bool) -> list[Arm]:
         declared, pooled = declaration_of(move.neighborhood), move.solver is None
         for key, solver in solvers.items():
             if not deterministic or getattr(solver, "repeatable", True):
-                shares = (move.share, move.stalled_share, move.proof_share)
-                arm = Arm(name, key, solver, len(arms), pooled, move.repeat, move.weight, *shares)
-                arm.unit, arm.default_size, arm.special = (
-                    declared.unit,
-                    declared.size,
-                    bool(phase.solvers) and not pooled,
+                arm = Arm(
+                    name, key, solver, len(arms), pooled, move.repeat, move.weight, **shares_of(move, move.reserves)
                 )
-                arms.append(replace(arm, resumable=move.slice is not None, late_share=move.late_share))
+                arm.unit, arm.default_size = declared.unit, declared.size
+                arm.resumable, arm.special = move.slice is not None, bool(phase.solvers) and not pooled
+                arms.append(arm)
     return arms

@@ -16,6 +16,7 @@ from lnsflow.search.executor import Workers
 from lnsflow.search.ledger import Ledger
 from lnsflow.search.task import Bounded, Found, Message, Notice, Task, Waiting
 from lnsflow.solvers.protocol import Outcome, Status
+from lnsflow.stages.lineage import Lineage
 from lnsflow.stages.plan import Plan
 
 TICK = 0.04
@@ -30,6 +31,10 @@ class Solve:
     on_turn_end: Callable[[Solve, Outcome], None]
     base: Solution | None = None
     """The best solution when it started."""
+    lineage: Lineage | None = None
+    """The side lineage that it serves."""
+    spent: float = 0.0
+    """The seconds of its earlier turns."""
     ticket: int = -1
     began: float = 0.0
     ends: float = math.inf
@@ -77,8 +82,7 @@ class Dispatcher:
                 self._set_aside(solve)
             elif not messages:  # its answer may be next in the line
                 self.cancel(solve, "it ran far past its time limit")
-        for listener in ledger.listeners:
-            listener.ticked(ledger.seconds())
+        ledger.tick()
 
     def cancel(self, solve: Solve, error: str | None = None) -> None:
         self.workers.cancel(solve.ticket)
@@ -168,5 +172,9 @@ class Dispatcher:
             state.relaxation = relaxation
             if root is None or root.rough or (root.reduced_costs is None and relaxation.reduced_costs is not None):
                 state.root_relaxation = relaxation
+                if not (relaxation.rough or self._ledger.settings.deterministic):
+                    state.lp_seconds = solve.spent + (time.monotonic() - solve.began) * (
+                        solve.ticket not in self.paused
+                    )
             if state.closest is None:
                 self._ledger.offer_near(relaxation.values)

@@ -44,6 +44,8 @@ def search(
     try:
         if start is not None:
             ledger.take_start(start)
+        if strategy.presolve and strategy.takes_any_form:
+            strategy.presolve(ledger, lambda: should_stop() or ledger.seconds() >= settings.time_limit)
         with blame(settings.executor):
             workers = settings.executor(ledger.state.model, settings.workers)
         try:

@@ -37,7 +37,6 @@ class Launcher:
         self._completed: set[str] = set()
         self._restarts: Counter[str] = Counter()
         self._misled: Counter[str] = Counter()
-        self._used: Counter[Solve] = Counter()
 
     @property
     def capacity(self) -> int:
@@ -100,7 +99,7 @@ class Launcher:
         if self._deterministic:
             allowed = math.inf
         elif solve.task.resumable:
-            allowed = min(turn or math.inf, (solve.plan.limits.seconds or math.inf) - self._used[solve])
+            allowed = min(turn or math.inf, (solve.plan.limits.seconds or math.inf) - solve.spent)
         else:
             allowed = 2 * (seconds or math.inf) + 1.5 + 2e-6 * self._ledger.state.model.matrix.nnz
         self.dispatcher.start(solve, allowed)
@@ -126,8 +125,8 @@ class Launcher:
             self._floors[digest] = outcome.bound if is_empty else math.nextafter(outcome.bound, -math.inf)
         if not arm.resumable:
             return
-        self._used[solve] += time.monotonic() - solve.began  # type: ignore[assignment]
-        if not solve.done and self._used[solve] >= (solve.plan.limits.seconds or math.inf):
+        solve.spent += time.monotonic() - solve.began
+        if not solve.done and solve.spent >= (solve.plan.limits.seconds or math.inf):
             self.dispatcher.cancel(solve)
         if solve.done:
             self._restarts[arm.move] += 1
@@ -136,6 +135,9 @@ class Launcher:
 
     def paused_solve(self, move: str) -> Solve | None:
         return next((solve for solve in self.dispatcher.paused.values() if solve.plan.arm.move == move), None)
+
+    def is_done(self, move: str) -> bool:
+        return move in self._completed
 
     def is_under_way_or_done(self, move: str) -> bool:
         """A resumable move is one solve, whichever phases resume it."""

@@ -15,6 +15,7 @@ from lnsflow.model.claims import ProvedBounds, closes
 from lnsflow.model.formulation import Formulation
 from lnsflow.model.gate import admit
 from lnsflow.model.model import Floats
+from lnsflow.model.presolve import Presolved
 from lnsflow.model.risk import describe_risk
 from lnsflow.model.scaling import cost_factor, scaled_up
 from lnsflow.model.solution import Solution, relative_gap, tolerance
@@ -22,12 +23,16 @@ from lnsflow.model.violation import FEASIBILITY, Violation
 from lnsflow.search.events import Improvement, Listener, MoveRecord
 from lnsflow.search.result import MoveStatistics, Result
 from lnsflow.search.settings import Settings
+from lnsflow.solvers.lp import improving_ray
 from lnsflow.stages.protocols import Pool
 from lnsflow.stages.state import State
 
 
 class Ledger:
-    """Everything that is stored or reported passes through here, and every solution through the gate."""
+    """Everything that is stored or reported passes through here, and every solution through the gate.
+
+    `state` is in the columns of the model that the moves search. What is reported is in those of the user's.
+    """
 
     def __init__(self, formulation: Formulation, pool: Pool, settings: Settings, listeners: Sequence[Listener]) -> None:
         self._factor = cost_factor(formulation.model)
@@ -35,6 +40,9 @@ class Ledger:
         self.formulation, self.settings, self.listeners = formulation, settings, listeners
         self._bounds = ProvedBounds(model)
         self.state = State(model, settings.budget, formulation.sign / self._factor, self._bounds.step)
+        self._whole, self._searched = model, formulation
+        self._presolved: Presolved | None = None
+        self._best: Solution | None = None
         self._ray: Floats | None = None
         self.error: str | None = None
         self._pool = pool
@@ -50,8 +58,7 @@ class Ledger:
     @property
     def settled(self) -> bool:
         """Whether the model is proved optimal, infeasible or unbounded."""
-        best = self.state.best
-        return self.unbounded or closes(self.state.bound, np.inf if best is None else best.objective)
+        return self.unbounded or closes(self.state.bound, np.inf if self._best is None else self._best.objective)
 
     @property
     def unbounded(self) -> bool:
@@ -71,17 +78,27 @@ class Ledger:
         self.state.start = self.formulation.lift(start)
         self.offer_near(self.formulation.lift(filled))
 
+    def search_in(self, presolved: Presolved, image: Floats | None) -> None:
+        """From now on, points are those of the presolved model. `image` stands for the best solution there."""
+        state, model = self.state, presolved.model
+        self._presolved, self._bounds = presolved, ProvedBounds(model, self._whole)
+        self._searched = Formulation(model, model)
+        state.model, state.step, state.presolved = model, self._bounds.step, True
+        state.best = state.current = None
+        state.pool = ()
+        if image is not None:
+            self.offer(image, "presolve")
+
     def offer(self, values: Floats, source: str) -> Solution | Violation:
         """Check a point, and if it is a solution, keep it as the best or in the pool where it earns that."""
         state = self.state
         if state.best is not None and np.array_equal(values, state.best.values):
             return state.best  # most sub-MIPs return their hint
-        solution = admit(self.formulation, values, source)
+        solution = self._admit(self._searched, values, source)
         if isinstance(solution, Violation):
             return solution
-        solution = replace(solution, objective=self._factor * solution.objective)
-        if self._is_improvement(solution):
-            self._improve(solution)
+        if self._is_improvement(solution) and (refusal := self._improve(solution)) is not None:
+            return refusal
         with blame(self._pool):
             members = tuple(self._pool(state.pool, solution, state))
             if not all(member is solution or member in state.pool for member in members):
@@ -96,18 +113,47 @@ class Ledger:
             return best is None
         gain, noise = best.objective - solution.objective, tolerance(solution.objective)
         moved = state.model.cost * (best.values - solution.values)
-        return gain > noise or min(gain, moved[state.model.integer].sum()) > min(0.02 * noise, state.step / 2 or np.inf)
+        return gain > noise or min(gain, moved[state.model.integer].sum()) > self._least_gain(solution)
 
-    def _improve(self, solution: Solution) -> None:
+    def _least_gain(self, solution: Solution) -> float:
+        return min(0.02 * tolerance(solution.objective), self.state.step / 2 or np.inf)
+
+    def _admit(self, form: Formulation, values: Floats, source: str) -> Solution | Violation:
+        solution = admit(form, values, source)
+        if isinstance(solution, Violation) or form is not self.formulation:
+            return solution
+        return replace(solution, objective=self._factor * solution.objective)
+
+    def _restored(self, solution: Solution) -> Solution | Violation:
+        """A solution of the searched model as one of the user's, through the gate."""
+        if self._presolved is None:
+            return solution
+        if (values := self._presolved.restore(solution.values)) is None:
+            return Violation(np.inf, "it holds only in the presolved model")
+        return self._admit(self.formulation, values, solution.source)
+
+    def _improve(self, solution: Solution) -> Violation | None:
         state = self.state
+        if isinstance(restored := self._restored(solution), Violation):
+            return restored
         if state.best is None or solution.objective <= state.better_than(state.best.objective):
             state.improved_at, state.stalled_moves = state.elapsed, 0
         state.best = state.current = solution
+        is_news = (
+            self._best is None
+            or self.unbounded
+            or self._best.objective - restored.objective > self._least_gain(restored)
+        )
+        self._best = restored if is_news else self._best
         self._update_bound()
-        values = solution.values[: self.formulation.original.columns]
-        news = Improvement(self.seconds(), self._reported(solution.objective), self._bound(), solution.source, values)
-        for listener in self.listeners:
-            listener.improved(news)
+        if is_news:
+            values = restored.values[: self.formulation.original.columns]
+            news = Improvement(
+                self.seconds(), self._reported(restored.objective), self._bound(), solution.source, values
+            )
+            for listener in self.listeners:
+                listener.improved(news)
+        return None
 
     def offer_near(self, values: Floats, *, walk: bool = False) -> float:
         """Keep an infeasible point if it is less infeasible than the last, or a step of a `walk`. Returns the gain."""
@@ -135,17 +181,26 @@ class Ledger:
     def take_ray(self, values: Floats, ray: Floats, source: str) -> None:
         """The model is unbounded. No solution of it is better than another, so the plainer one stands."""
         solution, best = self.offer(values, source), self.state.best
-        if isinstance(solution, Solution) and best is not None:
-            self._ray = ray
-            if best.source != "start" and np.abs(solution.values).max() < np.abs(best.values).max():
-                self._improve(solution)
-                self.state.pool = (solution,)
+        if not isinstance(solution, Solution) or best is None or self._best is None:
+            return
+        self._ray = ray if self._presolved is None else improving_ray(self._whole, self._best.values)
+        if (
+            self.unbounded
+            and self._best.source != "start"
+            and np.abs(solution.values).max() < np.abs(best.values).max()
+        ):
+            self._improve(solution)
+            self.state.pool = (solution,)
 
     def _update_bound(self) -> None:
-        if self.state.best is not None:
-            for source in self._bounds.drop_refuted(self.state.best.objective):
+        if self._best is not None:
+            for source in self._bounds.drop_refuted(self._best.objective):
                 self.warn(f"a checked solution refutes a bound from {source}, so that bound is dropped")
         self.state.bound = self._bounds.best
+
+    def tick(self) -> None:
+        for listener in self.listeners:
+            listener.ticked(self.seconds())
 
     def record(self, record: MoveRecord) -> None:
         self._statistics[record.phase, record.move].add(record)
@@ -162,13 +217,13 @@ class Ledger:
         return self.state.sign * objective + 0.0
 
     def _bound(self) -> float | None:
-        best, bound = self.state.best, self.state.bound
+        best, bound = self._best, self.state.bound
         if self.unbounded or not np.isfinite(bound):
             return None
         return self._reported(bound if best is None else min(bound, best.objective))
 
     def result(self, interrupted: bool) -> Result:
-        best, original, bound = self.state.best, self.formulation.original, self._bound()
+        best, original, bound = self._best, self.formulation.original, self._bound()
         common = {
             "seconds": self.seconds(),
             "moves": dict(self._statistics),
@@ -178,7 +233,9 @@ class Ledger:
         if best is None:
             return Result("infeasible" if self.settled else "unknown", bound=bound, **common)  # type: ignore[arg-type]
         objective = self._reported(best.objective)
-        kept = (best, *(each for each in self.state.pool if not np.array_equal(each.values, best.values)))
+        members = [each for each in map(self._restored, self.state.pool) if isinstance(each, Solution)]
+        kept = (best, *(each for each in members if not np.array_equal(each.values, best.values)))
+        steps = () if self._ray is None else zip(original.names, self._ray.tolist(), strict=False)
         return Result(
             "unbounded" if self.unbounded else "optimal" if self.settled else "feasible",
             objective,
@@ -189,8 +246,6 @@ class Ledger:
             pool=tuple(
                 Solution(each.values[: original.columns], self._reported(each.objective), each.source) for each in kept
             ),
-            ray={}
-            if self._ray is None
-            else {name: step for name, step in zip(original.names, self._ray.tolist(), strict=False) if step},
+            ray={name: step for name, step in steps if step},
             **common,  # type: ignore[arg-type]
         )

@@ -12,21 +12,25 @@ import numpy as np
 from numpy.random import Generator
 
 from lnsflow.errors import StageError, blame
-from lnsflow.model.solution import tolerance
 from lnsflow.search.arms import arms_of, solver_name
+from lnsflow.search.debts import Debts
 from lnsflow.search.dispatch import Dispatcher, Solve
 from lnsflow.search.endings import Ending, by_rule
 from lnsflow.search.events import MoveRecord
 from lnsflow.search.launch import Launcher
 from lnsflow.search.ledger import Ledger
+from lnsflow.search.lineages import Lineages
 from lnsflow.search.planning import Lack, make_plan
 from lnsflow.search.strategy import Move, Phase
 from lnsflow.search.supply import Supplies, brought_by
 from lnsflow.solvers.protocol import Outcome, Solver
+from lnsflow.stages.conditions import unmet
+from lnsflow.stages.lineage import Lineage
 from lnsflow.stages.needs import Need, declaration_of, missing_lp
 from lnsflow.stages.neighborhoods.whole import Whole
 from lnsflow.stages.plan import Arm, Attempt, Plan
 from lnsflow.stages.protocols import tell
+from lnsflow.stages.released import reserves_of
 from lnsflow.stages.state import State
 
 _FAILURES_IN_A_ROW = 3
@@ -55,6 +59,10 @@ class PhaseRun:
         self._dispatcher: Dispatcher = launcher.dispatcher
         self._rng, self._search_ended = rng, ended
         self._arms = arms_of(phase, ledger.settings.deterministic)
+        self._lineages = Lineages(phase, ledger.state)
+        self._debts = Debts(
+            {name: reserves_of(move, move.reserves, phase.select) for name, move in phase.moves.items()}
+        )
         self._hosted: dict[str, Arm] = {}
         self._started: Counter[str] = Counter()
         self._failures: Counter[Arm] = Counter()
@@ -64,6 +72,7 @@ class PhaseRun:
         self._supplies, self._deliver = supplies, deliver
         self._brought = brought_by(phase) | phase.hosted
         self._optional = {name: _optional_needs(move, phase) for name, move in phase.moves.items()}
+        self._done_before: set[str] = set()
         self._asked: set[str] = set()
         self._causes: dict[str, str] = {}
         self._stopped: Ending | None = None
@@ -81,6 +90,7 @@ class PhaseRun:
         state = self.state
         state.phase_began, state.phase_moves, state.stalled_moves = state.elapsed, 0, 0
         self._active = True
+        self._done_before = set(filter(self._launcher.is_done, self._phase.moves))
         if not self.over():
             self._launcher.keep_only(self._phase.moves)
             with blame(self._phase.host):
@@ -115,9 +125,11 @@ class PhaseRun:
             return "it is turned off by `times: 0`"
         if all(arm.move != move for arm in self._arms):
             return "its solver cannot run deterministically"
+        if not self._started[move] and (condition := unmet(self._phase.moves[move].when, self.state)):
+            return f"`when: {condition}` did not hold"
         if self._started[move]:
             return "the run ended during its first call"
-        if self._phase.moves[move].slice and self._launcher.is_under_way_or_done(move):
+        if move in self._done_before:
             return "it had finished in an earlier phase"
         return f"its turn had not come when {self._stopped.detail if self._stopped else 'the phase ended'}"
 
@@ -165,7 +177,7 @@ class PhaseRun:
         while candidates:
             due = [arm for arm in candidates if self._phase.moves[arm.move].after <= spent] or candidates
             with blame(self._phase.select):
-                arm = self._phase.select(due, self.state, self._rng)
+                arm = self._debts.most_owed(due) or self._phase.select(due, self.state, self._rng)
                 if arm not in due:
                     raise ValueError("it chose something that it was not offered")
             try:
@@ -210,8 +222,8 @@ class PhaseRun:
             return True
         if arm.resumable and self._launcher.is_under_way_or_done(arm.move):
             return False
-        times = self._phase.moves[arm.move].times
-        return times is None or self._started[arm.move] < times
+        move = self._phase.moves[arm.move]
+        return not unmet(move.when, self.state) and (move.times is None or self._started[arm.move] < move.times)
 
     def _start(self, arm: Arm) -> Lack | None:
         """Start a sub-MIP, or say why not."""
@@ -220,13 +232,16 @@ class PhaseRun:
         turn = move.slice and move.slice * self._phase.stretch(self.state.model)
         solve = launcher.paused_solve(arm.move) if arm.resumable else None
         if solve is None:
-            plan = make_plan(arm, move, self._phase, self.state, self._rng)
+            side = self._lineages.pick(arm, self._rng)
+            plan = make_plan(arm, move, self._phase, *self._lineages.view(side), self._rng)
             if isinstance(plan, Lack):
-                return plan
+                return plan if side is None else Lack(plan.cause)
             self._started[arm.move] += not (arm.resumable and launcher.restarts_slices)
             solve = launcher.solve_for(plan, self._end_turn, self._rng, began, turn)
+            solve.lineage = side
             if (known := launcher.known_outcome(solve)) is not None:
-                self._tell_stages(Attempt(plan, known, seconds=launcher.charge(solve, known)))
+                self._tell_stages(Attempt(plan, known, seconds=launcher.charge(solve, known)), side)
+                self._lineages.advance(solve, leads=False)
                 self._dispatcher.wait(0.0)
                 self._causes[arm.move] = cause = "each of its sub-MIPs was already searched out"
                 if Need.SOLUTIONS in move.needs - self._brought and supplies and supplies.offers(Need.SOLUTIONS):
@@ -241,35 +256,27 @@ class PhaseRun:
         return None
 
     def _end_turn(self, solve: Solve, outcome: Outcome) -> None:
-        state, plan, solution = self.state, solve.plan, solve.solution
+        plan, solution = solve.plan, solve.solution
         seconds = self._launcher.charge(solve, outcome)
         self._launcher.turn_ended(solve, outcome)
-        accepted = solve.new_best or self._is_accepted(solve)
-        if accepted and not solve.new_best:
-            state.current = solution
+        accepted, gain = self._lineages.advance(solve, leads=self._deliver is None and not solve.task.resumable)
         self._ledger.record(self._record_of(solve, outcome))
         self._count_failure(plan.arm, outcome, solve.began)
-        attempt = Attempt(plan, outcome, solution, solve.gain, solve.new_best, accepted, seconds, solve.bound)
+        attempt = Attempt(plan, outcome, solution, gain, solve.new_best, accepted, seconds, solve.bound)
         solve.solution, solve.gain, solve.new_best = None, 0.0, False
         if plan.arm.move in self._phase.moves:
-            self._tell_stages(attempt)
+            self._tell_stages(attempt, solve.lineage)
 
-    def _is_accepted(self, solve: Solve) -> bool:
-        """A solution replaces the current one if it is no worse, or if it was sought from there and met the cutoff."""
-        solution, current, plan = solve.solution, self.state.current, solve.plan
-        if solution is None or current is None or solution.objective > plan.cutoff + 0.1 * tolerance(plan.cutoff):
-            return False
-        leads = self._deliver is None and not solve.task.resumable
-        return solution.objective <= current.objective or (leads and current in plan.references)
-
-    def _tell_stages(self, attempt: Attempt) -> None:
+    def _tell_stages(self, attempt: Attempt, side: Lineage | None) -> None:
         state, phase, plan = self.state, self._phase, attempt.plan
-        move = phase.moves[plan.arm.move]
+        move, (view, accept) = phase.moves[plan.arm.move], self._lineages.view(side)
         state.moves += 1
         state.phase_moves += self._active
         state.stalled_moves += not attempt.new_best
-        for stage in (move.reference, move.neighborhood, move.size, phase.accept, phase.diversify, phase.select):
-            tell(stage, attempt, state)
+        for stage in (move.reference, move.neighborhood, move.size, accept, phase.diversify, phase.select):
+            tell(stage, attempt, view)
+        tell(phase.population, attempt, state)
+        self._debts.account(attempt, state)
         if self._deliver is not None:
             self._deliver(attempt)
 

@@ -14,6 +14,7 @@ from lnsflow.search.strategy import Move, Phase
 from lnsflow.stages.context import Context
 from lnsflow.stages.needs import POINTS, Need, missing_lp, references_needed
 from lnsflow.stages.plan import Arm, Plan
+from lnsflow.stages.protocols import Acceptance
 from lnsflow.stages.state import State
 
 
@@ -30,7 +31,7 @@ class Lack:
         return cls(f"it needs {need.phrase}", need, size)
 
 
-def make_plan(arm: Arm, move: Move, phase: Phase, state: State, rng: Generator) -> Plan | Lack:
+def make_plan(arm: Arm, move: Move, phase: Phase, state: State, accept: Acceptance, rng: Generator) -> Plan | Lack:
     with blame(move.reference):
         chosen = move.reference(state, rng)
         references = () if chosen is None else tuple(chosen)
@@ -47,11 +48,12 @@ def make_plan(arm: Arm, move: Move, phase: Phase, state: State, rng: Generator) 
     with blame(arm.solver):
         limits = arm.solver.limits(state.time_limit)
     if limits.seconds is not None and not arm.resumable:
-        limits = replace(limits, seconds=limits.seconds * math.sqrt(phase.stretch(state.model)))
+        for_its_lp = phase.lp_times * state.lp_seconds * state.model.continuous_share
+        limits = replace(limits, seconds=max(limits.seconds * math.sqrt(phase.stretch(state.model)), for_its_lp))
     plan = Plan(arm, move.neighborhood, references, size, limits, math.inf)
     if move.hint and references and not np.isnan(references[0].values).any():
         plan.hint = references[0].values
-    _set_cutoff(plan, move, phase, state, rng)
+    _set_cutoff(plan, move, accept, state, rng)
     with blame(phase.diversify):
         phase.diversify(plan, state, rng)
     relaxations = state.relaxation, state.root_relaxation, state.sub_relaxation
@@ -86,15 +88,15 @@ def _number(value: float) -> float:
     return float(value)
 
 
-def _set_cutoff(plan: Plan, move: Move, phase: Phase, state: State, rng: Generator) -> None:
+def _set_cutoff(plan: Plan, move: Move, accept: Acceptance, state: State, rng: Generator) -> None:
     if move.cutoff == "none" or state.best is None:
         return
     own = [each.objective for each in plan.references if math.isfinite(each.objective)]
     if move.cutoff == "reference" and plan.references and not own:
         return  # a start under repair is owed its own completion, however good the best solution is
     objective = min(own) if move.cutoff == "reference" and own else state.best.objective
-    with blame(phase.accept):
-        plan.cutoff = _number(phase.accept(objective, state, rng))
+    with blame(accept):
+        plan.cutoff = _number(accept(objective, state, rng))
     if plan.cutoff > objective + 0.1 * tolerance(objective) and plan.cutoff >= objective + state.step:
         plan.must_move, plan.hint = True, None
 

@@ -11,20 +11,35 @@ from lnsflow.errors import InputError
 from lnsflow.model.model import Model
 from lnsflow.parameters import Checked, memory, param
 from lnsflow.search.host import Host, Loop
+from lnsflow.search.presolving import Presolve
 from lnsflow.solvers.protocol import Solver
 from lnsflow.stages.acceptance import Improving
+from lnsflow.stages.conditions import Condition
 from lnsflow.stages.diversification.simple import NoDiversification
 from lnsflow.stages.needs import Need, declaration_of
 from lnsflow.stages.neighborhoods.whole import Whole
 from lnsflow.stages.pools import BestDistinct
-from lnsflow.stages.protocols import Acceptance, Diversification, Neighborhood, Pool, Reference, Selector, Size, Stop
+from lnsflow.stages.populations import Single
+from lnsflow.stages.protocols import (
+    Acceptance,
+    Diversification,
+    Neighborhood,
+    Pool,
+    Population,
+    Reference,
+    Selector,
+    Size,
+    Stop,
+)
 from lnsflow.stages.references import ByNeeds
+from lnsflow.stages.released import ReleasedShares
+from lnsflow.stages.reserve import Reserve
 from lnsflow.stages.selection.simple import InTurn
 from lnsflow.stages.sizes.simple import Fixed
 
 
 @dataclass
-class Move(Checked):
+class Move(ReleasedShares):
     """One way to make and solve a sub-MIP."""
 
     reference: Reference = param(help="The solutions to start from", factory=ByNeeds)
@@ -37,11 +52,11 @@ class Move(Checked):
     times: int | None = param(None, "The most sub-MIPs that this move starts in its phase; 0 turns it off", at_least=0)
     after: float = param(0.0, "Seconds into its phase before which it runs only if no other move applies", at_least=0)
     weight: float = param(1.0, "How promising the move is before anything is known", above=0)
-    share: float = param(0.0, "The share of the time that `gain_rate` reserves for it", at_least=0, at_most=1)
-    stalled_share: float = param(0.0, "Its share while the search stalls far from the bound", at_least=0, at_most=1)
-    proof_share: float = param(0.0, "Its share while a proof is in reach and gains are few", at_least=0, at_most=1)
     slice: float | None = param(None, "Pause the solver after these seconds; the next call resumes it", above=0)
-    late_share: float = param(0.0, "Its share in a long stall, if the model or the gap is small", at_least=0, at_most=1)
+    when: tuple[Condition, ...] = param((), "What must hold for it to start")
+    reserves: dict[str, Reserve] = param(
+        help="Time that it is owed, by names of your choice; the most counts", factory=dict
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -74,6 +89,12 @@ class Phase(Checked):
         "larger model, slices grow in proportion, and solvers' time limits by the square root",
         at_least=1,
     )
+    lp_times: float = param(
+        0.0,
+        "A sub-MIP gets at least this many times the root LP's time, times the share of continuous variables",
+        at_least=0,
+    )
+    population: Population = param(help="The lines of search", factory=Single)
 
     @property
     def active_moves(self) -> dict[str, Move]:
@@ -86,8 +107,7 @@ class Phase(Checked):
 
     def stretch(self, model: Model) -> float:
         """How many times `unit_size` the model is; at least 1."""
-        size = model.matrix.nnz + 3 * (model.rows + model.columns)
-        return max(1.0, size / self.unit_size) if self.unit_size else 1.0
+        return max(1.0, model.size / self.unit_size) if self.unit_size else 1.0
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -102,6 +122,9 @@ class Strategy(Checked):
     phases: dict[str, Phase] = param(help="The phases, by names of your choice")
     pool: Pool = param(help="Which solutions are kept", factory=BestDistinct)
     stop: dict[str, Stop] = param(help="Rules that end the search, by names of your choice", factory=dict)
+    presolve: Presolve | None = param(None, "Search the presolved model; `{}` takes the defaults")
+    takes_any_form: bool = memory(lambda: True)
+    """False if a plugin's stage must see the user's own model."""
     preset: Callable[[str], Phase] | None = memory(lambda: None)
     """Builds a phase preset by its name, to supply a need."""
     warnings: list[str] = memory(list)

@@ -42,12 +42,14 @@ class LinearProgram:
         return verdict_of(self._highs)
 
     def solve_root(self, method: Method = "auto") -> Relaxation | None:
-        """`auto` gives the simplex method a short try, and leaves what resists it to the interior point method."""
-        relaxation = None
+        """`auto` gives the simplex method a try, and leaves what resists it to the interior point method.
+
+        Flows and balances take about one pivot for each row. Degenerate discrete models take far more.
+        """
+        model, relaxation = self._model, None
         if method != "ipm":
-            relaxation = self.solve(
-                _NO_LIMIT if method == "simplex" else 1500 + int(3e7 / (self._model.matrix.nnz + 1e4))
-            )
+            tries = 1500 + int(3e7 / (model.matrix.nnz + 1e4)) + model.rows * (model.continuous_share > 0.5)
+            relaxation = self.solve(_NO_LIMIT if method == "simplex" else tries)
         if method == "ipm" or status_of(self._highs) == "kIterationLimit":
             self._highs.clearSolver()
             set_options(self._highs, {"solver": "ipm"})

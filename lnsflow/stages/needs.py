@@ -59,6 +59,8 @@ class Declaration:
     """Its restrictions hold more than bounds."""
     uses: frozenset[Need] = frozenset()
     """Supplied like `needs`, but the stage also acts without."""
+    any_form: bool = False
+    """It does not rely on the columns and rows of the user's model, so it may see the presolved one."""
 
     @property
     def summary(self) -> str:
@@ -71,13 +73,19 @@ class Declaration:
 
 
 def needs(
-    *needed: str, unit: Unit = "share", size: float | None = None, reference: bool = True, adds_rows: bool = False
+    *needed: str,
+    unit: Unit = "share",
+    size: float | None = None,
+    reference: bool = True,
+    adds_rows: bool = False,
+    any_form: bool = False,
 ) -> Callable[[Stage], Stage]:
     """Declare what a stage needs, as in `@needs("lp", unit="radius", size=10)` on its function or class.
 
     `needed` holds any of `solution`, `solutions`, `lp`, `reduced_costs`, `ball_lp`, `tree`, `infeasible_point` and
     `partial_start`. The rest is for neighborhoods. `size` is the default size in `unit`. A neighborhood needs a
     solution to build around unless `reference` is false. `adds_rows` says that it returns more than bounds.
+    With `any_form`, a stage of any kind agrees to see the presolved model; without it, a run is not presolved.
     """
     for word in needed:
         if word not in tuple(Need):
@@ -89,7 +97,7 @@ def needs(
         size = USUAL_RADIUS if unit == "radius" else USUAL_SHARE
     if not size > 0 or (unit == "share" and size > 1):
         raise ValueError(f'size must be above 0, and a share at most 1, not {size}; for a distance add unit="radius"')
-    declaration = Declaration(frozenset(map(Need, needed)), unit, float(size), adds_rows)
+    declaration = Declaration(frozenset(map(Need, needed)), unit, float(size), adds_rows, any_form=any_form)
 
     def declare(stage: Stage) -> Stage:
         stage.declaration = declaration  # type: ignore[attr-defined]

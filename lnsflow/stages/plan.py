@@ -94,7 +94,7 @@ class Attempt:
     solution: Solution | None = None
     """The best solution of the move that passed the gate."""
     gain: float = 0.0
-    """How much the move lowered the best objective; 0 for the first solution."""
+    """How much the move lowered the best objective, or on a side lineage that one's; 0 for the first solution."""
     new_best: bool = False
     """The move found a new best solution."""
     accepted: bool = False

@@ -13,6 +13,7 @@ from numpy.random import Generator
 from lnsflow.errors import blame
 from lnsflow.model.solution import Solution
 from lnsflow.stages.context import Neighborhood as Neighborhood
+from lnsflow.stages.lineage import Lineage
 from lnsflow.stages.plan import Arm, Attempt, Plan
 from lnsflow.stages.state import State
 
@@ -67,6 +68,14 @@ class Pool(Protocol):
     """Says which solutions are kept when a checked `solution` is offered to `members`, best first."""
 
     def __call__(self, members: Sequence[Solution], solution: Solution, state: State) -> Sequence[Solution]: ...
+
+
+class Population(Protocol):
+    """Gives the lineages that live on, the next to move first. It may add new ones, and keeps the main one, which is
+    the first that it is given.
+    """
+
+    def __call__(self, lineages: Sequence[Lineage], state: State, rng: Generator) -> Sequence[Lineage]: ...
 
 
 class Stop(Protocol):

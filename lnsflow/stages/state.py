@@ -19,7 +19,7 @@ class State:
     """
 
     model: Model
-    """The model that the search works on."""
+    """The model that the search works on. It is the presolved one only if every stage takes any form."""
     time_limit: float
     """The seconds that the run may take."""
     sign: float = 1.0
@@ -60,6 +60,10 @@ class State:
     """What stages leave for one another, under keys of their choice."""
     partner: Solution | None = None
     """A solution that was supplied for a move that needs two, until a reference takes it."""
+    lp_seconds: float = 0.0
+    """What the root LP took to solve; 0 until it is solved."""
+    presolved: bool = False
+    """`model` is what presolve left, or presolve was of no use."""
 
     @property
     def progress(self) -> float:

@@ -16,6 +16,7 @@ from lnsflow.model.solution import Solution
 from lnsflow.model.violation import FEASIBILITY
 from lnsflow.solvers.protocol import Limits
 from lnsflow.stages.context import Context
+from lnsflow.stages.lineage import Lineage
 from lnsflow.stages.plan import Arm, Attempt
 from lnsflow.stages.state import State
 from lnsflow.testing.demands import number, require, require_point
@@ -164,6 +165,17 @@ def _pool(stage: Any, turn: Turn) -> list[list[bytes]] | None:
     return answers
 
 
+def _population(stage: Any, turn: Turn) -> list[list[bytes]] | None:
+    state = turn.state
+    if state.current is None:
+        return None
+    main = Lineage(state.current, state.stalled_moves)
+    living = stage([main], state, turn.rng)
+    require(isinstance(living, Sequence) and main in living, "it must return a list with the main lineage in it")
+    require(all(isinstance(each, Lineage) for each in living), "it returned something other than lineages")
+    return [_solutions([each.current], state.model, "it started a lineage from") for each in living]
+
+
 def _stop(stage: Any, turn: Turn) -> bool:
     answer = stage(turn.state)
     require(isinstance(answer, bool | np.bool_), f"it returned {answer!r:.60}, not True or False")
@@ -179,5 +191,6 @@ CHECKS: dict[str, Callable[[Any, Turn], object]] = {
     "acceptance": _acceptance,
     "diversification": _diversification,
     "pool": _pool,
+    "population": _population,
     "stop": _stop,
 }

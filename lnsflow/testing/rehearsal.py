@@ -22,7 +22,7 @@ _SHARES = (0.01, 0.3, 0.7, 1.0)
 _RADII = (1.0, 2.0, 5.0, 20.0)
 _STALL = 24
 """Failures in a row, for the stages that act only when the search is stuck."""
-_OBSERVERS = ("reference", "neighborhood", "size", "acceptance", "diversification", "selector")
+_OBSERVERS = ("reference", "neighborhood", "size", "acceptance", "diversification", "selector", "population")
 """The kinds that a run tells how a move went."""
 
 

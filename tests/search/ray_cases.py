@@ -214,8 +214,9 @@ def test_auto_runs_its_moves_on_both_actors_and_none_fails(nodes, write, tmp_pat
 
 
 def test_the_time_limit_holds_while_the_cluster_is_joined(nodes, write):
-    assert solve(HARD, "executor=ray", "time_limit=2") in (0, 1)
-    assert (result()["interrupted"], result()["error"]) == (False, None)
+    assert solve(HARD, "executor=ray", "executor.connect_seconds=600", "time_limit=2") in (0, 1)
+    assert (result()["interrupted"], result()["error"], result()["stop_reason"]) == (False, None, "time_limit")
+    assert 1.9 <= result()["seconds"] < 10  # far below the wait for the cluster, whatever the machine's load
     wait_for(lambda: not ours())
 
 

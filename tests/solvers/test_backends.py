@@ -10,7 +10,7 @@ from lnsflow.errors import InputError
 from lnsflow.heuristics import pdhg
 from lnsflow.heuristics.dive import Dive
 from lnsflow.heuristics.local_search import LocalSearch
-from lnsflow.heuristics.presolved import Presolved
+from lnsflow.heuristics.presolved import OnPresolved
 from lnsflow.heuristics.rough_dive import RoughDive
 from lnsflow.model.check import find_violation
 from lnsflow.model.formulation import formulate
@@ -35,8 +35,8 @@ EXACT = {
     "cbc": MpSolver(),
 }
 ALL = EXACT | {"cp_sat": CpSat(), "cp_sat lean": CpSat(lean=True), "dive": Dive(), "lp": Lp(), "local": LocalSearch()}
-ALL |= {"rough": RoughDive(exact_below=0), "presolved": Presolved(Highs())}
-ALL |= {"presolved lean": Presolved(Highs(), lean=True)}
+ALL |= {"rough": RoughDive(exact_below=0), "presolved": OnPresolved(Highs())}
+ALL |= {"presolved lean": OnPresolved(Highs(), lean=True)}
 TINY = [formulate(random_model(seed)).model for seed in range(24)]
 
 
@@ -124,7 +124,7 @@ def test_a_model_that_presolve_leaves_whole_is_still_solved():
     highs = load(model, {"presolve_rule_off": 98304})
     highs.presolve()
     assert highs.getModelPresolveStatus().name == "kNotReduced"
-    assert model.objective(Presolved(Highs(), lean=True)(Job(model)).solutions[0]) == brute_force(model)
+    assert model.objective(OnPresolved(Highs(), lean=True)(Job(model)).solutions[0]) == brute_force(model)
 
 
 def test_an_lp_mends_continuous_values_that_miss_the_tolerance():

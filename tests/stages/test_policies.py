@@ -143,42 +143,14 @@ def test_fair_time_follows_the_weights():
     assert arms[1].seconds / arms[0].seconds == pytest.approx(3, rel=0.15)
 
 
-def test_gain_rate_finds_the_move_and_the_solver_that_pay_and_keeps_shares():
+def test_gain_rate_finds_the_move_and_the_solver_that_pay():
     arms = [Arm(move, solver, None, pooled=True) for move in "abc" for solver in "xy"]
-    arms.append(Arm("bound", "z", None, share=0.2))
-    select, rng, chosen = GainRate(patience=1e9), np.random.default_rng(0), Counter()
+    select, rng, chosen = GainRate(), np.random.default_rng(0), Counter()
     for _ in range(300):
         arm = select(arms, state(), rng)
         chosen[arm.move + arm.solver_name] += 1
         select.observe(attempt(arm, gain=float(arm.move + arm.solver_name == "by")), state())
     assert chosen["by"] > 150
-    assert 58 <= chosen["boundz"] <= 75
-
-
-def time_shares(search, gain=0.0, seconds=60):
-    """Of a sub-MIP move, a late proof and a full solver, in the last third of `seconds`."""
-    arms = [Arm("near", "x", None), Arm("late", "x", None, weight=1e-6, resumable=True, late_share=0.9)]
-    arms.append(Arm("full", "x", None, weight=1e-6, resumable=True, stalled_share=0.6))
-    select, rng, chosen = GainRate(), np.random.default_rng(0), []
-    for _ in range(10 * seconds):
-        chosen.append(arm := select(arms, search, rng))
-        select.observe(attempt(arm, gain=gain * (arm.move == "near")), search)
-    last = chosen[-len(chosen) // 3 :]
-    return {arm.move: last.count(arm) / len(last) for arm in arms}
-
-
-def test_a_long_stall_goes_to_the_late_proof_but_starves_nothing():
-    shares = time_shares(state())
-    assert shares["late"] > 0.5
-    assert min(shares["near"], shares["full"]) > 0.1
-    assert time_shares(state(), seconds=600)["late"] < 0.3
-
-
-def test_no_late_proof_while_gains_come_or_where_it_is_hopeless():
-    large = Model.build(np.ones(200), np.ones((60, 200)), row_lower=1, upper=1, integer=True)
-    assert time_shares(state(), gain=1.0)["late"] == 0
-    assert time_shares(replace(state(bound=50), model=large))["late"] == 0
-    assert time_shares(replace(state(bound=99.5), model=large))["late"] > 0.5
 
 
 def calls_of_a_light_move(select, gain_of_the_heavy_one):
@@ -191,8 +163,8 @@ def calls_of_a_light_move(select, gain_of_the_heavy_one):
     return calls
 
 
-def test_boredom_turns_a_stalled_search_to_other_moves():
-    assert calls_of_a_light_move(GainRate(boredom=20), 0) > 2 * calls_of_a_light_move(GainRate(), 0)
+def test_optimism_turns_a_stalled_search_to_other_moves():
+    assert calls_of_a_light_move(GainRate(optimism=20), 0) > 2 * calls_of_a_light_move(GainRate(), 0)
 
 
 def test_a_stream_of_tiny_gains_does_not_hold_the_search():

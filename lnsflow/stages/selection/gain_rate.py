@@ -2,46 +2,37 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from numpy.random import Generator
 
-from lnsflow.parameters import Checked, memory, param
+from lnsflow.parameters import memory, param
 from lnsflow.stages.plan import Arm, Attempt
-from lnsflow.stages.selection.reserves import Reserves
+from lnsflow.stages.released import ReleasedGainRate
 from lnsflow.stages.state import State
 
 
 @dataclass
-class _Tally:
+class _Rate:
     reward: float = 0.0
     exposure: float = 0.0
 
 
 @dataclass
-class GainRate(Checked):
+class GainRate(ReleasedGainRate):
     """Thompson sampling on the gain per second. It learns each move and each solver apart, so that one call teaches
-    about many arms, and it forgets. A move that is behind its share of the time goes first.
+    about many arms, and it forgets.
     """
 
     memory_moves: int = param(60, "After this many moves, a reward counts 1/e as much", at_least=1)
     greed: float = param(2.0, "How many observations a full reward counts as; more explores less", above=0)
-    patience: float = param(1.5, "The seconds without a gain that halve a move's `share` on a small model", above=0)
-    trial: float = param(0.8, "The seconds of its `proof_share` that a move gets on trust", at_least=0)
-    boredom: float = param(1.0, "How many gains the recent moves owed; more turns to untried moves sooner", above=0)
-    _moves: defaultdict[str, _Tally] = memory(lambda: defaultdict(_Tally))
-    _solvers: defaultdict[str, _Tally] = memory(lambda: defaultdict(_Tally))
-    _all: _Tally = memory(_Tally)
+    optimism: float = param(1.0, "Gains that all moves are credited with; more turns to untried moves sooner", above=0)
+    _moves: defaultdict[str, _Rate] = memory(lambda: defaultdict(_Rate))
+    _solvers: defaultdict[str, _Rate] = memory(lambda: defaultdict(_Rate))
+    _all: _Rate = memory(_Rate)
     _typical_gain: float = memory(float)
-    _reserves: Reserves = field(init=False, repr=False)
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        self._reserves = Reserves(self.patience, self.trial)
 
     def __call__(self, arms: Sequence[Arm], state: State, rng: Generator) -> Arm:
-        if (owed := self._reserves.most_owed(arms)) is not None:
-            return owed
         weights = {arm.move: arm.weight for arm in arms}
         moves = {move: self._draw(self._moves[move], weight, rng) for move, weight in weights.items()}
         pooled = dict.fromkeys(arm.solver_name for arm in arms if arm.pooled)
@@ -49,9 +40,13 @@ class GainRate(Checked):
         best_solver = max(solvers, key=solvers.__getitem__, default=None)
         return max(arms, key=lambda arm: (moves[arm.move], arm.solver_name == best_solver))
 
-    def _draw(self, tally: _Tally, weight: float, rng: Generator, prior: float = 1.0) -> float:
+    def _draw(self, tally: _Rate, weight: float, rng: Generator, prior: float = 1.0) -> float:
         """A rate relative to that of all moves together, from its gamma posterior."""
-        expected = tally.exposure * (self.greed * self._all.reward + self.boredom) / (self._all.exposure + 1e-9)
+        expected = (
+            tally.exposure
+            * (self.greed * self._all.reward + (self.boredom or self.optimism))
+            / (self._all.exposure + 1e-9)
+        )
         return rng.gamma(prior + self.greed * tally.reward) / (prior / weight + expected)
 
     def observe(self, attempt: Attempt, state: State) -> None:
@@ -63,7 +58,6 @@ class GainRate(Checked):
         for tally in (self._moves[arm.move], self._all, *([self._solvers[arm.solver_name]] if arm.pooled else [])):
             tally.reward += reward
             tally.exposure += seconds
-        self._reserves.account(attempt, reward, state)
 
     def _reward(self, gain: float, least_typical: float) -> float:
         """Gains fall by orders of magnitude during a run, so each is judged by the recent ones, unless all are tiny."""

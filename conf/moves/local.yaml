@@ -1,0 +1,14 @@
+# Moves around the nonzero variables, for models that choose a few of many columns.
+jump:  # never starts here, but may finish
+  times: 0
+  slice: 0.1
+  weight: 0.1
+  solver: {use: local_search, after_first: 0.08, time_share: 0.2}
+local_search: {weight: 2, solver: {use: local_search, seconds: 0.1}}  # the fastest way down from a poor solution
+support: {neighborhood: support, size: &share {use: adaptive, start: 0.1, rate: 0.8}}
+scattered: {weight: 0.5, neighborhood: {use: support, scattered: true}, size: *share}
+redive:  # drops half of the solution, and dives again
+  weight: 1.2
+  neighborhood: support
+  size: {use: fixed, value: 0.5}
+  solver: {use: rough_dive, seconds: 0.5, first_iterations: 200, exact_below: 50, core: 3}

@@ -1,0 +1,63 @@
+"""Whether the search works on the presolved model, and the wait for it."""
+
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from lnsflow.model.model import Model
+from lnsflow.model.presolve import Presolved
+from lnsflow.model.risk import find_risk
+from lnsflow.parameters import Checked, param
+from lnsflow.search.ledger import Ledger
+from lnsflow.solvers.highs_presolve import presolve
+from lnsflow.solvers.lp import mended
+
+_POLL_SECONDS = 0.02
+_OVERRUN = 1.5
+"""HiGHS looks at its clock only between its rules. At this many times its limit, the search goes on without it."""
+
+
+@dataclass
+class Presolve(Checked):
+    """HiGHS's presolve, before the first phase. The moves then search the smaller model."""
+
+    time_share: float = param(0.06, "Its time limit, as a share of `time_limit`", above=0, at_most=1)
+    probing: bool = param(False, "Probe and enumerate too, which can take seconds")
+    at_least: float = param(0.05, "The share of the model that it must remove to be used", at_least=0, at_most=1)
+
+    def __call__(self, ledger: Ledger, ended: Callable[[], bool]) -> None:
+        """Leaves the model as it is where presolve could lose a proof, an indicator row or the user's start."""
+        state = ledger.state
+        model, start = state.model, state.best
+        if not model.integers.size or len(model.indicators) or find_risk(model) or state.start is not None:
+            return
+        seconds = None if ledger.settings.deterministic else self.time_share * state.time_limit
+        presolved = self._waited_for(model, seconds, ledger, ended)
+        state.presolved = presolved is None or presolved.model.size > (1 - self.at_least) * model.size
+        if presolved is None or state.presolved:
+            return
+        if not presolved.model.columns:
+            if (point := presolved.restore(presolved.model.cost)) is not None:
+                ledger.offer(point, "presolve")
+            return
+        image = None if start is None else mended(presolved.model, start.values[presolved.origins], seconds)
+        if start is None or image is not None:
+            ledger.search_in(presolved, image)
+
+    def _waited_for(
+        self, model: Model, seconds: float | None, ledger: Ledger, ended: Callable[[], bool]
+    ) -> Presolved | None:
+        answers: list[Presolved | None] = []
+
+        def work() -> None:
+            try:
+                answers.append(presolve(model, seconds, probing=self.probing))
+            except Exception as error:
+                ledger.warn(f"presolve failed, so the search takes the model as it is: {error}")
+
+        began, thread = ledger.seconds(), threading.Thread(target=work, daemon=True)
+        thread.start()
+        while thread.is_alive() and not ended() and (seconds is None or ledger.seconds() < began + _OVERRUN * seconds):
+            thread.join(_POLL_SECONDS)
+            ledger.tick()
+        return answers[0] if answers else None

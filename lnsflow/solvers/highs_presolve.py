@@ -1,0 +1,50 @@
+"""HiGHS's presolve."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from lnsflow.model.model import Floats, Model
+from lnsflow.model.presolve import Presolved
+from lnsflow.solvers.highs_model import load
+from lnsflow.solvers.lp import mended
+
+_NO_PROBING_OR_ENUMERATION = {"presolve_rule_off": 1 << 15 | 1 << 16}
+_MENDING_SECONDS = 2.0
+
+
+def presolve(model: Model, seconds: float | None, *, probing: bool) -> Presolved | None:
+    """None if it leaves the model as it is, runs out of time, or claims that there is no optimum, which is no proof."""
+    options = ({} if seconds is None else {"time_limit": seconds}) | ({} if probing else _NO_PROBING_OR_ENUMERATION)
+    highs = load(model, options)
+    numbered = highs.getLp()
+    numbered.col_names_ = list(map(str, range(model.columns)))  # it tells which columns remain only by their names
+    highs.passModel(numbered)
+    highs.presolve()
+    if highs.getModelPresolveStatus().name not in ("kReduced", "kReducedToEmpty"):
+        return None
+
+    def restore(values: Floats) -> Floats | None:
+        import highspy
+
+        solution = highspy.HighsSolution()
+        solution.col_value, solution.value_valid = values.tolist(), True
+        highs.postsolve(solution)
+        restored = np.array(highs.getSolution().col_value)
+        return mended(model, restored, _MENDING_SECONDS) if restored.size == model.columns else None
+
+    lp = highs.getPresolvedLp()
+    origins = np.array(lp.col_names_, dtype=np.intp)
+    names = [model.names[column] for column in origins.tolist()] if model.names else ()
+    return Presolved(replace(_model_of(lp), names=names, name=model.name), origins, restore)
+
+
+def _model_of(lp: Any) -> Model:
+    shape, entries = (lp.num_row_, lp.num_col_), lp.a_matrix_
+    arrays = (np.array(entries.value_), np.array(entries.index_, np.int32), np.array(entries.start_, np.int32))
+    matrix = sparse.csc_array(arrays, shape=shape).tocsr() if lp.num_col_ else sparse.csr_array(shape)
+    integer = np.array([kind.name == "kInteger" for kind in lp.integrality_] or [False] * lp.num_col_, dtype=bool)
+    row_lower, row_upper, lower, upper = map(np.array, (lp.row_lower_, lp.row_upper_, lp.col_lower_, lp.col_upper_))
+    return Model(np.array(lp.col_cost_), matrix, row_lower, row_upper, lower, upper, integer, lp.offset_)

@@ -1,0 +1,44 @@
+"""The words of `when`: traits of the model, and what the search has shown so far."""
+
+from collections.abc import Callable, Iterable
+from typing import Literal
+
+from lnsflow.model.solution import relative_gap
+from lnsflow.stages.state import State
+
+Condition = Literal["continuous", "discrete", "pure", "raw", "lp", "no_lp", "near", "far"]
+
+_PURE = 0.05
+_NEAR = 0.02
+"""The gap that a branch and cut may close on a model of any size."""
+_NEAR_IF_SMALL, _FEW_NONZEROS = 0.15, 10_000
+_FEW_INTEGERS = 150
+"""With no more than these, the whole model is no larger than a useful neighborhood."""
+
+
+def _has_lp(state: State) -> bool:
+    return state.root_relaxation is not None and not state.root_relaxation.rough
+
+
+def _is_near(state: State) -> bool:
+    if state.best is None:
+        return False
+    near = _NEAR_IF_SMALL if state.model.matrix.nnz <= _FEW_NONZEROS else _NEAR
+    return state.model.integers.size <= _FEW_INTEGERS or relative_gap(state.best.objective, state.bound) <= near
+
+
+_TESTS: dict[Condition, Callable[[State], bool]] = {
+    "continuous": lambda state: state.model.continuous_share > 0.5,
+    "discrete": lambda state: state.model.continuous_share <= 0.5,
+    "pure": lambda state: state.model.continuous_share <= _PURE,
+    "raw": lambda state: not state.presolved,
+    "lp": _has_lp,
+    "no_lp": lambda state: not _has_lp(state),
+    "near": _is_near,
+    "far": lambda state: not _is_near(state),
+}
+
+
+def unmet(conditions: Iterable[Condition], state: State) -> Condition | None:
+    """The first of `conditions` that does not hold."""
+    return next((each for each in conditions if not _TESTS[each](state)), None)
