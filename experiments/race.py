@@ -6,7 +6,7 @@ from pathlib import Path
 from experiments.racing.lanes import entrant_names, make_parser, publish, run_experiment
 from experiments.racing.standings import Standings
 
-ENTRANTS = ["lnsflow", "highs", "scip_aggressive", "cp_sat_8", "cp_sat_2"]
+ENTRANTS = ["lnsflow", "highs", "scip_aggressive", "cp_sat_2"]
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
@@ -20,6 +20,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     standings = Standings(results, entrant_names(options), options.seconds)
     earlier = [Standings(results, standings.entrants, options.score_at).tables()[-1]] if options.score_at else []
     publish([*standings.tables(), *earlier], results, options.out / "race.md")
+    standings.write_csv(options.out / "race.csv")
     standings.plot(options.plot or options.out / "race.svg")
 
 

@@ -24,7 +24,10 @@ class Instance:
 
 
 def choose_models(names: Iterable[str], generated_folder: Path) -> list[Instance]:
-    """Each name is a set or a model of LNSFLOW_DATA, a file, `KIND[:SIZE[:SEED]]`, or `generated` for every kind."""
+    """Each name is a set or a model of LNSFLOW_DATA, a file, `KIND[:SIZE[:SEED]]`, or `generated` for every kind.
+
+    `SET:unseen` is every third model of a set, from its second on, and `SET:tuned` the rest.
+    """
     chosen: dict[str, Instance] = {}
     for name in names:
         for instance in _resolve(name, generated_folder):
@@ -44,8 +47,10 @@ def _resolve(name: str, generated_folder: Path) -> list[Instance]:
     if not os.environ.get("LNSFLOW_DATA"):
         raise ValueError(f"{name!r} is no file or kind of generated model, and LNSFLOW_DATA is not set")
     folder = Path(os.environ["LNSFLOW_DATA"], "miplib").absolute()
+    whole, part = (kind, numbers[0]) if numbers in (["tuned"], ["unseen"]) else (name, None)
     with (folder / "index.tsv").open(newline="") as index:
-        rows = [row for row in csv.DictReader(index, delimiter="\t") if name in (row["set"], row["name"])]
+        rows = [row for row in csv.DictReader(index, delimiter="\t") if whole in (row["set"], row["name"])]
+    rows = [row for place, row in enumerate(rows) if part in (None, "unseen" if place % 3 == 1 else "tuned")]
     if not rows:
         raise ValueError(f"{name!r} is no file, kind of generated model, or set or model in {folder / 'index.tsv'}")
     return [Instance(row["name"], folder / f"{row['name']}.mps.gz", float(row["best_known"])) for row in rows]

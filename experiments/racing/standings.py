@@ -1,18 +1,25 @@
 """Scores a race: its tables and its plot."""
 
+import csv
+import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from itertools import product
 from pathlib import Path
 from statistics import fmean
 
 import numpy as np
 
 from experiments.racing.lanes import Results
-from lnsflow.report.scores import MEASURES, Trace, final_gap, gap_steps, gaps_at, shifted_geometric_mean
+from lnsflow.report.scores import MEASURES, SHIFT, Trace, final_gap, gap_steps, gaps_at, shifted_geometric_mean
 from lnsflow.report.table import Cell, Number, Table, counted, percentages
+from lnsflow.tracking.files import spreadsheet_text
 
-COLLAPSE = 0.2
-"""A final gap this far above plain HiGHS's is a collapse."""
+LOSS = 0.1
+"""A model is lost if some peer's final gap is this much smaller."""
+LATE_SECONDS = 0.5
+"""A first solution is prompt if it comes within this of the earliest peer's."""
+_RESAMPLES = 2000
 
 
 class Standings:
@@ -48,12 +55,51 @@ class Standings:
         best = min((self.mean(measure, peer) for peer in self.peers), default=0.0)
         return self.mean(measure, entrant) / best if best else None
 
+    def interval(self, measure: Callable[..., float], entrant: str) -> tuple[float, float] | None:
+        """The middle 90% of `ratio` over resampled sets of models."""
+        if self.ratio(measure, entrant) is None:
+            return None
+        scores = np.array([[self.score(measure, model, each) for model in self.models] for each in (entrant, *self.peers)])
+        draws = np.random.default_rng(0).integers(len(self.models), size=(_RESAMPLES, len(self.models)))
+        means = np.expm1(np.log1p(scores / SHIFT)[:, draws].mean(axis=2)) + 1e-12
+        low, high = np.quantile(means[0] / means[1:].min(axis=0), [0.05, 0.95])
+        return float(low), float(high)
+
+    def best_peer_score(self, measure: Callable[..., float], model: str) -> float:
+        return min(self.score(measure, model, peer) for peer in self.peers)
+
+    def ratio_to_best_on_each(self, measure: Callable[..., float], entrant: str) -> float | None:
+        best = shifted_geometric_mean(self.best_peer_score(measure, model) for model in self.models)
+        return self.mean(measure, entrant) / best if best else None
+
+    def lost(self, entrant: str) -> list[str]:
+        return [
+            model
+            for model in self.models
+            if self.score(final_gap, model, entrant) - self.best_peer_score(final_gap, model) > LOSS
+        ]
+
+    def first_solution(self, model: str, entrant: str) -> float:
+        """The seconds, as a mean over seeds; infinite if one has no solution."""
+        return fmean(trace[0][0] if self._in_time(trace) else math.inf for trace in self._traces[model, entrant])
+
+    def prompt(self, entrant: str) -> list[str]:
+        def earliest(model: str) -> float:
+            return min(self.first_solution(model, peer) for peer in self.peers)
+
+        return [model for model in self.models if self.first_solution(model, entrant) <= earliest(model) + LATE_SECONDS]
+
     def tables(self) -> list[Table]:
         tables = [self._per_model(title, measure) for title, measure in MEASURES.items()]
-        if collapses := self._collapses():
-            title = f"Collapses: a final gap more than {100 * COLLAPSE:g} points above HiGHS's"
-            tables.append(Table(title, ["model", "entrant", "gap %", "HiGHS's gap %"], collapses))
-        return [*tables, self._summary(collapses)]
+        return [*tables, *([self._against_each_best()] if self.peers and self.ours else []), self._summary()]
+
+    def write_csv(self, path: Path) -> None:
+        with path.open("w", newline="") as file:
+            table = csv.writer(file, lineterminator="\n")
+            table.writerow(["model", "entrant", "primal_integral", "final_gap", "first_solution_seconds"])
+            for model, entrant in product(self.models, self.entrants):
+                scores = [f"{self.score(measure, model, entrant):.5f}" for measure in MEASURES.values()]
+                table.writerow([spreadsheet_text(model), entrant, *scores, f"{self.first_solution(model, entrant):.2f}"])
 
     def _per_model(self, title: str, measure: Callable[..., float]) -> Table:
         rows = [
@@ -63,25 +109,29 @@ class Standings:
         means = ["shifted geometric mean", *percentages([self.mean(measure, entrant) for entrant in self.entrants])]
         return Table(f"{title}, %", ["model", *self.entrants], rows, [means])
 
-    def _collapses(self) -> list[list[Cell]]:
-        pairs = [(model, entrant) for model in self.models for entrant in self.ours if "highs" in self.peers]
-        return [
-            [model, entrant, Number(100 * ours), Number(100 * theirs)]
-            for model, entrant in pairs
-            if (ours := self.score(final_gap, model, entrant)) - (theirs := self.score(final_gap, model, "highs"))
-            > COLLAPSE
+    def _against_each_best(self) -> Table:
+        rows: list[list[Cell]] = [
+            [
+                entrant,
+                *(Number(self.ratio_to_best_on_each(measure, entrant)) for measure in MEASURES.values()),
+                Number(len(self.prompt(entrant)), "d"),
+                " ".join(self.lost(entrant)),
+            ]
+            for entrant in self.ours
         ]
+        columns = ["entrant", "integral", "final gap", "prompt first solutions", "lost"]
+        return Table("Against the best peer on each model", columns, rows)
 
-    def _summary(self, collapses: list[list[Cell]]) -> Table:
+    def _summary(self) -> Table:
         rows = []
         for entrant in self.entrants:
             row: list[Cell] = [entrant]
             for measure in MEASURES.values():
+                interval = self.interval(measure, entrant) if entrant in self.ours else None
                 row += [Number(100 * self.mean(measure, entrant)), Number(self.ratio(measure, entrant))]
-            compared = entrant in self.ours and "highs" in self.peers
-            collapsed = sum(collapse[1] == entrant for collapse in collapses) if compared else None
-            rows.append([*row, Number(collapsed, "d"), " ".join(self.unsolved(entrant))])
-        columns = ["entrant", "integral %", "ratio", "final gap %", "ratio", "collapses", "no solution, in some seed"]
+                row.append("" if interval is None else "{:.2f} to {:.2f}".format(*interval))
+            rows.append([*row, " ".join(self.unsolved(entrant))])
+        columns = ["entrant", "integral %", "ratio", "90%", "final gap %", "ratio", "90%", "no solution, in some seed"]
         return Table(
             f"{counted(len(self.models), 'model')}, {self.horizon:g} s; ratios to the best single peer", columns, rows
         )

@@ -65,6 +65,7 @@ STAGES = {
         "lp": "solvers.lp:Lp",
         "mpsolver": "solvers.mpsolver:MpSolver",
         "presolved": "heuristics.presolved:OnPresolved",
+        "repair_search": "heuristics.repair_search:RepairSearch",
         "rough_dive": "heuristics.rough_dive:RoughDive",
         "scip": "solvers.scip:Scip",
     },

@@ -8,6 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
+from lnsflow.core.arrays import Problem
+from lnsflow.core.loops import halpern_steps
 from lnsflow.model.model import Floats, Model
 
 _BETWEEN_RESTARTS = 40
@@ -29,26 +31,17 @@ def cold_start(model: Model) -> Iterate:
 def improve(model: Model, start: Iterate, iterations: int) -> Iterate:
     """Indicator rows count as ordinary rows."""
     row_scale, column_scale, matrix = _scaled(model)
-    transposed = matrix.T
-    cost, lower, upper = model.cost * column_scale, model.lower / column_scale, model.upper / column_scale
-    row_lower, row_upper = model.row_lower * row_scale, model.row_upper * row_scale
+    cost, row_lower, row_upper = model.cost * column_scale, model.row_lower * row_scale, model.row_upper * row_scale
+    bounds = model.lower / column_scale, model.upper / column_scale
+    lp = Problem(Model(cost, matrix, row_lower, row_upper, *bounds, model.integer), rows_only=True)
     x, y = start.values / column_scale, start.prices / row_scale
     balance = start.balance or _first_balance(cost, row_lower, row_upper)
     done = 0
     while done < iterations:
-        primal_step, dual_step = 0.99 / balance, 0.99 * balance
-        low, high, pull = -dual_step * row_upper, -dual_step * row_lower, primal_step * cost
-        anchor_x, anchor_y = next_x, next_y = x, y
+        anchor_x, anchor_y = x, y
         length = min(max(_BETWEEN_RESTARTS, done // 3), iterations - done)
-        for k in range(length):
-            next_x = np.minimum(np.maximum(x + (primal_step * (transposed @ y) - pull), lower), upper)
-            reflected = 2 * next_x - x
-            next_y = y - dual_step * (matrix @ reflected)
-            next_y -= np.minimum(np.maximum(next_y, low), high)
-            weight = (k + 1) / (k + 2)
-            x = anchor_x + weight * (reflected - anchor_x)
-            y = anchor_y + weight * (2 * next_y - y - anchor_y)
-        x, y, done = next_x, next_y, done + length
+        x, y = halpern_steps(lp, x, y, 0.99 / balance, 0.99 * balance, length)
+        done += length
         moved_x, moved_y = float(np.linalg.norm(x - anchor_x)), float(np.linalg.norm(y - anchor_y))
         if max(moved_x, moved_y / balance) < 1e-7:
             break

@@ -10,8 +10,7 @@ from scipy import sparse
 from lnsflow.model.extension import with_block, with_columns, with_rows
 from lnsflow.model.general.arrays import add_rows
 from lnsflow.model.model import Floats, Indicators, Indices, Model, no_indices
-from lnsflow.model.propagation import Propagator, activity_range
-from lnsflow.model.reduction import round_inward
+from lnsflow.model.propagation import Propagator, activity_range, round_inward
 from lnsflow.model.restriction import Column, Row
 from lnsflow.model.violation import FEASIBILITY
 

@@ -8,13 +8,9 @@ import numpy as np
 
 from lnsflow.model.check import row_scales
 from lnsflow.model.extension import with_columns, with_rows, with_slacks
-from lnsflow.model.model import Floats, Indicators, Indices, Mask, Model
-from lnsflow.model.propagation import Propagator, activity_range, allowance
+from lnsflow.model.model import Floats, Indicators, Indices, Model
+from lnsflow.model.propagation import Propagator, activity_range, allowance, round_inward
 from lnsflow.model.restriction import Restriction
-from lnsflow.model.violation import INTEGRALITY
-
-_MANY_NONZEROS = 20_000
-"""With fewer, a round of propagation costs less than building a smaller model."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,27 +65,10 @@ def reduce(model: Model, restriction: Restriction) -> SubMip | None:
     return sub
 
 
-def round_inward(integer: Mask, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
-    """Whole bounds for the integer columns."""
-    return np.where(integer, np.ceil(lower - INTEGRALITY), lower), np.where(
-        integer, np.floor(upper + INTEGRALITY), upper
-    )
-
-
 def _propagate(sub: SubMip) -> SubMip | None:
-    """The first round often fixes most columns. The later ones then run on what is left."""
     model = sub.model
-    propagator = Propagator(model)
-    if (bounds := propagator.tighten(model.lower, model.upper, rounds=1)) is None:
-        return None
-    if np.array_equal(bounds[0], model.lower) and np.array_equal(bounds[1], model.upper):
-        return sub
-    if model.matrix.nnz > _MANY_NONZEROS and 2 * np.count_nonzero(bounds[0] == bounds[1]) > model.columns:
-        sub = _drop_fixed(sub, *bounds, model.cost, model.offset)
-        propagator, bounds = Propagator(sub.model), (sub.model.lower, sub.model.upper)
-    if (bounds := propagator.tighten(*bounds, rounds=3)) is None:
-        return None
-    return replace(sub, model=replace(sub.model, lower=bounds[0], upper=bounds[1]))
+    bounds = Propagator(model).tighten(model.lower, model.upper)
+    return None if bounds is None else replace(sub, model=replace(model, lower=bounds[0], upper=bounds[1]))
 
 
 def _drop_fixed(sub: SubMip, lower: Floats, upper: Floats, cost: Floats, offset: float) -> SubMip:

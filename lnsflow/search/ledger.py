@@ -84,7 +84,7 @@ class Ledger:
         self._presolved, self._bounds = presolved, ProvedBounds(model, self._whole)
         self._searched = Formulation(model, model)
         state.model, state.step, state.presolved = model, self._bounds.step, True
-        state.best = state.current = None
+        state.best = state.current = state.closest = None
         state.pool = ()
         if image is not None:
             self.offer(image, "presolve")

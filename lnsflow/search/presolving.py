@@ -2,15 +2,18 @@
 
 import threading
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from lnsflow.errors import blame
+from lnsflow.model.check import snap
 from lnsflow.model.model import Model
 from lnsflow.model.presolve import Presolved
 from lnsflow.model.risk import find_risk
 from lnsflow.parameters import Checked, param
 from lnsflow.search.ledger import Ledger
 from lnsflow.solvers.highs_presolve import presolve
-from lnsflow.solvers.lp import mended
+from lnsflow.solvers.lp import integral_point, mended
+from lnsflow.solvers.protocol import Job, Solver
 
 _POLL_SECONDS = 0.02
 _OVERRUN = 1.5
@@ -24,6 +27,9 @@ class Presolve(Checked):
     time_share: float = param(0.06, "Its time limit, as a share of `time_limit`", above=0, at_most=1)
     probing: bool = param(False, "Probe and enumerate too, which can take seconds")
     at_least: float = param(0.05, "The share of the model that it must remove to be used", at_least=0, at_most=1)
+    first: Solver | None = param(
+        None, "A quick heuristic for the model as it is, so that a first solution need not wait. It runs in no worker"
+    )
 
     def __call__(self, ledger: Ledger, ended: Callable[[], bool]) -> None:
         """Leaves the model as it is where presolve could lose a proof, an indicator row or the user's start."""
@@ -31,6 +37,8 @@ class Presolve(Checked):
         model, start = state.model, state.best
         if not model.integers.size or len(model.indicators) or find_risk(model) or state.start is not None:
             return
+        if self.first is not None and start is None:
+            _offer_first_solution(self.first, ledger)
         seconds = None if ledger.settings.deterministic else self.time_share * state.time_limit
         presolved = self._waited_for(model, seconds, ledger, ended)
         state.presolved = presolved is None or presolved.model.size > (1 - self.at_least) * model.size
@@ -40,7 +48,11 @@ class Presolve(Checked):
             if (point := presolved.restore(presolved.model.cost)) is not None:
                 ledger.offer(point, "presolve")
             return
-        image = None if start is None else mended(presolved.model, start.values[presolved.origins], seconds)
+        image = None
+        if start is not None:
+            image = mended(presolved.model, start.values[presolved.origins], seconds)
+        elif state.best is not None:
+            image = integral_point(presolved.model, snap(presolved.model, state.best.values[presolved.origins]))
         if start is None or image is not None:
             ledger.search_in(presolved, image)
 
@@ -61,3 +73,12 @@ class Presolve(Checked):
             thread.join(_POLL_SECONDS)
             ledger.tick()
         return answers[0] if answers else None
+
+
+def _offer_first_solution(solver: Solver, ledger: Ledger) -> None:
+    settings, state = ledger.settings, ledger.state
+    with blame(solver):
+        limits = replace(solver.limits(state.time_limit), deterministic=settings.deterministic)
+        outcome = solver(Job(state.model, limits, seed=settings.seed))
+    for point in outcome.solutions[:1]:
+        ledger.offer(point, "presolve")

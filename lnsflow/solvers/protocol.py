@@ -153,6 +153,8 @@ class Backend(Checked):
     refused_limits: ClassVar[tuple[str, ...]] = ()
     repeatable: ClassVar[bool] = True
     """False for a solver that only the clock can stop. A deterministic run leaves it out."""
+    remembers: ClassVar[bool] = False
+    """True for a solver that learns from call to call, if each brings the same model."""
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -11,7 +11,7 @@ from lnsflow.model.model import Model
 from lnsflow.search.result import MoveStatistics, Result
 from lnsflow.tracking.files import FORMAT_VERSION, model_name
 
-PACKAGES = ("numpy", "scipy", "ortools", "highspy", "pyscipopt", "localmip")
+PACKAGES = ("numpy", "scipy", "ortools", "highspy", "pyscipopt")
 
 
 def opening_facts(model: Model, config: Mapping[str, Any]) -> dict[str, Any]:

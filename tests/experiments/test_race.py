@@ -49,7 +49,7 @@ def test_a_race_runs_the_real_entrants_and_goes_on_where_it_stopped(tmp_path):
     assert "[1/2] set_covering-15-0 highs seed 0" in again.stderr
     assert "[2/2] set_covering-15-0 lnsflow seed 1" in again.stderr
     assert "| cp_sat_2 | " in (tmp_path / "race.md").read_text()
-    assert "| highs | 100.00 | 1.00 | 100.00 | 1.00 |" in (tmp_path / "race.md").read_text().partition("0.001 s")[2]
+    assert "| highs | 100.00 | 1.00 |  | 100.00 | 1.00 |" in (tmp_path / "race.md").read_text().partition("0.001 s")[2]
     assert "scip_aggressive" in (tmp_path / "race.svg").read_text()
 
 
@@ -127,7 +127,7 @@ def test_the_independent_check(tmp_path, text, claimed, fault):
     assert found is None if fault is None else fault in found
 
 
-def test_standings_compare_with_the_best_single_peer_and_find_collapses():
+def test_standings_compare_with_the_best_single_peer_and_with_the_best_on_each_model():
     objectives = {"lnsflow": (100, 200), "highs": (125, 125), "cp_sat_2": (100, 1000)}
     results = [
         (
@@ -141,7 +141,10 @@ def test_standings_compare_with_the_best_single_peer_and_find_collapses():
     ours, best_peer = (0.001 * 0.501) ** 0.5 - 0.001, (0.001 * 0.901) ** 0.5 - 0.001
     assert standings.ratio(final_gap, "lnsflow") == pytest.approx(ours / best_peer)
     assert standings.curve("lnsflow", [0.5, 1]) == pytest.approx([1, ours])
-    assert [list(map(str, row)) for row in standings.tables()[2].rows] == [["b", "lnsflow", "50.00", "20.00"]]
+    assert standings.lost("lnsflow") == ["b"]
+    assert standings.ratio_to_best_on_each(final_gap, "lnsflow") == pytest.approx(ours / ((0.001 * 0.201) ** 0.5 - 0.001))
+    assert standings.interval(final_gap, "lnsflow") == pytest.approx((ours / best_peer, 0.5 / 0.2))
+    assert standings.prompt("lnsflow") == ["a", "b"]
     assert list(map(str, ablation.ablation_table(standings).rows[1]))[-3:] == ["20.00", f"{0.2 / ours:.2f}", "0"]
 
 
