@@ -1,7 +1,7 @@
 """Large neighborhood search for mixed-integer programs.
 
-The public API is what this module and `lnsflow.testing` export. Each name is imported when it is first used, so that
-the command line starts quickly.
+The public API is what this module, `lnsflow.interfaces` and `lnsflow.testing` export. Each name is imported when it is
+first used, so that the command line starts quickly.
 """
 
 import importlib
@@ -87,6 +87,8 @@ __all__ = list(_MODULES)
 
 
 def __getattr__(name: str) -> Any:
+    if name == "interfaces":
+        return importlib.import_module("lnsflow.interfaces")
     if name not in _MODULES:
         raise AttributeError(f"module 'lnsflow' has no attribute {name!r}")
     return getattr(importlib.import_module(_MODULES[name]), name)

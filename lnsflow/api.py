@@ -4,7 +4,7 @@ import logging
 import os
 import time
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -13,13 +13,17 @@ from lnsflow.config.compose import compose_config
 from lnsflow.config.node import OVERRIDE, to_node
 from lnsflow.config.overrides import Override
 from lnsflow.errors import InputError
-from lnsflow.formats.libraries import Imported, import_model
+from lnsflow.formats.libraries import import_model
+from lnsflow.formats.libraries.imported import Imported
 from lnsflow.formats.models import read_model
-from lnsflow.formats.starts import start_from_mapping
+from lnsflow.formats.starts import read_start, start_from_mapping
 from lnsflow.model.model import Floats, Model
+from lnsflow.model.named import answering, member
 from lnsflow.run import run
 from lnsflow.search.events import Improvement, Listener
 from lnsflow.search.result import Result
+
+TIME_LIMIT = 60
 
 _log = logging.getLogger("lnsflow")
 _log.addHandler(logging.NullHandler())
@@ -33,13 +37,13 @@ class Progress:
     objective: float
     bound: float | None
     source: str
-    values: Mapping[str, float] = field(repr=False)
+    values: Mapping[Any, float] = field(repr=False)
 
 
 def solve(
     model: Any,
     strategy: str | os.PathLike[str] | Mapping[str, Any] = "auto",
-    time_limit: float = 60,
+    time_limit: float = TIME_LIMIT,
     *,
     workers: int | Literal["ALL"] = "ALL",
     seed: int = 0,
@@ -52,13 +56,14 @@ def solve(
     overrides: Sequence[str] = (),
     gap: float | None = None,
     target: float | None = None,
+    _listeners: Callable[[Mapping[str, Any]], list[Listener]] = lambda config: [],
     **options: Any,
 ) -> Result:
     """Search for good solutions until `time_limit` seconds after the call. Raises `InputError` for bad input.
 
-    `model` is a path, a `Model`, a dict of the arguments of SciPy's `milp`, or a model of OR-Tools, PuLP or Pyomo.
-    `write_back` puts the solution into the last two. `neighborhood` joins the strategy's last phase as one more move,
-    or under `lns` is the only one. The run ends early at a `gap`, or a solution as good as `target`.
+    `model` is a path, a `Model`, a dict of the arguments of SciPy's `milp`, or a modelling library's model, into
+    which `write_back` puts the solution. `neighborhood` joins the strategy's last phase as one more move, or under
+    `lns` is the only one. The run ends early at a `gap`, or a solution as good as `target`.
     `callback` hears each improvement, and stops the run by returning True. `overrides` are as on the command line,
     and `options` are its other keys.
 
@@ -75,38 +80,41 @@ def solve(
     given = [Override(key, to_node(value, OVERRIDE)) for key, value in values.items()]
     config = compose_config([*given, *([overrides] if isinstance(overrides, str) else overrides)], _log.warning)
     imported = _import(model)
-    if write_back and imported.write_back is Imported.write_back:
-        raise InputError("write_back needs a PuLP problem or a Pyomo model")
+    if write_back and imported.write_back is None:
+        raise InputError("write_back needs a model of PuLP, Pyomo, linopy or highspy; else read result.values")
 
-    caller = _Caller(imported.model, callback)
+    caller = _Caller(imported, callback)
     result = run(
         config,
         began=began,
-        listeners=[caller],
+        listeners=[caller, *_listeners(config)],
         should_stop=lambda: caller.stopped,
         model=imported.model,
-        start=None if start is None or _is_path(start) else _start_values(start, imported.model),
+        start=_start_values(start, imported),
         write_files=config["output"] is not None or config["tracking"] != "none",
     )
-    if write_back and result.objective is not None:
-        imported.write_back(np.array([result.values[name] for name in imported.model.names]))
+    if write_back and imported.write_back is not None:
+        best = np.array([result.values[name] for name in imported.model.names]) if result.values else None
+        imported.write_back(result.status, best)
     if caller.error is not None:
         raise caller.error
-    return result
+    pool = tuple(member(each, imported.model, imported.locate) for each in result.pool)
+    return replace(result, values=answering(result.values, imported.model, imported.locate), pool=pool)
 
 
 class _Caller(Listener):
     """An exception from the callback is kept until the run's files are final."""
 
-    def __init__(self, model: Model, callback: Callable[[Progress], bool | None] | None) -> None:
-        self._model, self._callback = model, callback
+    def __init__(self, imported: Imported, callback: Callable[[Progress], bool | None] | None) -> None:
+        self._model, self._locate, self._callback = imported.model, imported.locate, callback
         self.stopped = False
         self.error: Exception | None = None
 
     def improved(self, improvement: Improvement) -> None:
         if self._callback is None or self.stopped:
             return
-        values = dict(zip(self._model.names, improvement.values.tolist(), strict=True))
+        by_name = dict(zip(self._model.names, improvement.values.tolist(), strict=True))
+        values = answering(by_name, self._model, self._locate)
         progress = Progress(improvement.seconds, improvement.objective, improvement.bound, improvement.source, values)
         try:
             self.stopped = bool(self._callback(progress))
@@ -127,11 +135,17 @@ def _import(model: Any) -> Imported:
     return Imported(model) if isinstance(model, Model) else import_model(model, _log.warning)
 
 
-def _start_values(start: Any, model: Model) -> Floats:
+def _start_values(start: Any, imported: Imported) -> Floats | None:
+    """None also for a file that the run is to read, so that its folder keeps the warnings."""
+    model = imported.model
+    if _is_path(start) and imported.unused:
+        return read_start(start, model, _log.warning, unused=imported.unused)
+    if start is None or _is_path(start):
+        return None
     if isinstance(start, Result):
         start = start.values
     if not isinstance(start, Mapping):
         if np.shape(start) != (model.columns,):
             raise InputError(f"start must be a path, a dict by name, or {model.columns} values in the model's order")
         start = {name: value for name, value in zip(model.names, start, strict=True) if value == value}  # not NaN
-    return start_from_mapping(start, model)
+    return start_from_mapping(start, model, _log.warning, imported.locate, imported.unused)

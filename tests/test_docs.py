@@ -3,6 +3,7 @@
 import re
 import shlex
 import shutil
+import subprocess
 import sys
 from dataclasses import fields
 from functools import partial
@@ -13,7 +14,7 @@ import lnsflow
 from lnsflow.cli.main import COMMANDS, main
 from lnsflow.config import catalogue, groups
 from lnsflow.config.compose import compose_config
-from tests.command import ROOT
+from tests.command import PATIENCE, ROOT
 
 CUT_SHORT = ["plugin=soon.py", "strategy.stop=soon", "workers=1", "tracking=none"]
 SOON = """
@@ -57,6 +58,13 @@ def test_the_examples_run(page, write, tmp_path, monkeypatch, capsys):
     sys.modules.pop("periods", None)
     assert ran
     assert "turned off" not in capsys.readouterr().err
+
+
+def test_the_examples_of_the_libraries_hold_what_they_assert(write):
+    """In a process of their own, which loads the libraries in the page's order."""
+    examples = [text for language, text in blocks("docs/libraries.md") if language == "python"]
+    assert len(examples) > 1
+    subprocess.run([sys.executable, write("page.py", "\n".join(examples))], check=True, timeout=3 * PATIENCE)
 
 
 def test_the_strategies_and_overrides_of_the_strategy_page_are_valid(write):

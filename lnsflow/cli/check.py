@@ -23,7 +23,7 @@ def main(argv: Sequence[str]) -> int:
     from lnsflow.model.check import find_violation
 
     model = read_model(arguments.model, warn)
-    values = np.nan_to_num(read_start(arguments.solution, model, warn))
+    values = np.nan_to_num(read_start(arguments.solution, model, warn, strict=True))
     violation = find_violation(model, values)
     say(f"infeasible: {violation}" if violation else f"feasible: objective {number(model.objective(values))}")
     return 1 if violation else 0

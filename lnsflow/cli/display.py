@@ -4,7 +4,7 @@ import math
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 from lnsflow.cli.closing import closing_table, ending, idle_moves, verdict
 from lnsflow.cli.text import number, percent, say, shortest, warn, write
@@ -30,10 +30,13 @@ class Display(RunListener):
     """Prints the first solution, the last, and between them a line the sooner the more was gained.
 
     If `live`, a last line that is redrawn shows the present state. With `quiet`, only warnings and the verdict appear.
+    A `stream` gets every line, the warnings too.
     """
 
-    def __init__(self, config: Mapping[str, Any], live: bool, quiet: bool = False) -> None:
-        self._config, self._quiet = config, quiet
+    def __init__(
+        self, config: Mapping[str, Any], live: bool, quiet: bool = False, stream: TextIO | None = None
+    ) -> None:
+        self._config, self._quiet, self._stream = config, quiet, stream
         self._live = live and not quiet and os.environ.get("TERM") != "dumb"
         self._best: Improvement | None = None
         self._printed: Improvement | None = None
@@ -49,7 +52,7 @@ class Display(RunListener):
         settings = f"time_limit={config['time_limit']:g} workers={config['workers']} seed={config['seed']}"
         self._say(
             f"{model.name}: {sense}, {sizes}, {model.matrix.nnz:,} nonzeros",
-            f"strategy={config['strategy']['name']} {settings} output={shortest(folder)}",
+            f"strategy={config['strategy']['name']} {settings}" + (f" output={shortest(folder)}" if folder else ""),
             "",
             _ROW.format("seconds", "objective", "bound", "gap", "found by"),
         )
@@ -67,7 +70,7 @@ class Display(RunListener):
 
     def warned(self, message: str) -> None:
         self._erase()
-        warn(message)
+        warn(message, self._stream)
 
     def failed(self, summary: str, traceback: str) -> None:
         self._failed = True
@@ -86,7 +89,7 @@ class Display(RunListener):
         for paragraph in filter(None, (closing_table(result), idle_moves(result))):
             self._say("", *paragraph)
         self._say("", *ending(result))
-        say(verdict(result))
+        say(verdict(result), self._stream)
         if folder is not None:
             if self._failed:
                 warn(f"a stage failed; the full traceback is in {shortest(folder / ERRORS)}")
@@ -109,7 +112,7 @@ class Display(RunListener):
     def _say(self, *lines: str) -> None:
         self._erase()
         for line in () if self._quiet else lines:
-            say(line)
+            say(line, self._stream)
 
     def _erase(self) -> None:
         if self._drawn_at > -math.inf:

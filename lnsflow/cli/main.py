@@ -39,6 +39,7 @@ Keys, with their defaults:
   strategy=auto            a name from `lnsflow list` or conf/strategy/, or a YAML file
   time_limit=60            seconds, from the start of the process
   gap=FRACTION             stop at this gap between the best solution and the proved bound
+  absolute_gap=DISTANCE    the same, in the units of the objective
   target=OBJECTIVE         stop at a solution this good
   workers=ALL              cores to use
   seed=0                   seeds every random choice

@@ -15,8 +15,8 @@ def say(line: str = "", stream: TextIO | None = None) -> None:
     write(printable(line) + "\n", stream)
 
 
-def warn(message: str) -> None:
-    say(f"lnsflow: warning: {message}", sys.stderr)
+def warn(message: str, stream: TextIO | None = None) -> None:
+    say(f"lnsflow: warning: {message}", stream or sys.stderr)
 
 
 def write(text: str, stream: TextIO | None = None) -> None:

@@ -121,6 +121,7 @@ STAGES = {
         "diversifications": "stages.diversification.kicks:Diversifications",
         "feasible": "stages.stopping:Feasible",
         "gap": "stages.stopping:Gap",
+        "absolute_gap": "stages.stopping:AbsoluteGap",
         "moves": "stages.stopping:Moves",
         "stall": "stages.stopping:Stall",
         "target": "stages.stopping:Target",

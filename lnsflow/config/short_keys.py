@@ -1,4 +1,4 @@
-"""Top-level keys that stand for places in the strategy: the stage groups, such as `size`, and `gap` and `target`.
+"""Top-level keys for places in the strategy: the stage groups, such as `size`, and stop rules, such as `gap`.
 
 A strategy opens a phase to them with `groups: {phase: NAME, keys: [...]}`. What they set is stored in the strategy
 alone, so a saved configuration has each value once.
@@ -17,7 +17,7 @@ from lnsflow.config.node import OVERRIDE, Node, Where, name_of, to_node
 from lnsflow.config.overrides import STAGE_GROUPS, Override
 from lnsflow.config.schema import parameters_of
 
-STOP_KEYS = {"gap": "at_most", "target": "objective"}
+STOP_KEYS = {"gap": "at_most", "absolute_gap": "at_most", "target": "objective"}
 """Each is a stop rule, with the parameter that it sets."""
 SHORT_KEYS = (*STAGE_GROUPS, *STOP_KEYS)
 

@@ -4,15 +4,17 @@ import json
 import math
 import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
 from lnsflow.errors import InputError
 from lnsflow.formats.source import AnyPath, FormatError, Warn, quote, text_of
+from lnsflow.formats.structures import some_names
 from lnsflow.formats.words import to_number
 from lnsflow.model.model import Floats, Model
+from lnsflow.model.named import Locate
 
 Entry = tuple[str, str, int | None]
 """A variable's name, its value as written, and its offset in the file."""
@@ -29,26 +31,40 @@ HIGHS_TABLE_LINE = re.compile(  # index, status, bounds, value, dual value, type
 )
 
 
-def read_start(path: AnyPath, model: Model, warn: Warn) -> Floats:
+def read_start(path: AnyPath, model: Model, warn: Warn, *, strict: bool = False, unused: Container[str] = ()) -> Floats:
     """The values in a solution file or a run folder, with NaN for the variables that it leaves out.
 
-    The objective that a file states is not used.
+    The objective that a file states is not used. If `strict`, any name that the model lacks is an error. Names in
+    `unused` are passed over.
     """
     if os.path.isdir(os.path.expanduser(path)):
         path = os.path.join(path, "solution.sol")
+
+    def warn_of_file(message: str) -> None:
+        warn(f"{os.fspath(path)}: {message}")
+
     with text_of(path) as text:
         if not text.strip():
             raise FormatError("the file is empty")
-        values = _collect(_entries(text, model, lambda message: warn(f"{os.fspath(path)}: {message}")), model)
+        entries = (each for each in _entries(text, model, warn_of_file) if each[0] not in unused)
+        values = _collect(entries, model, warn_of_file, strict)
     return values
 
 
-def start_from_mapping(mapping: Mapping[Any, Any], model: Model) -> Floats:
-    """The values by name, with NaN for the variables that are left out or given as None."""
+def start_from_mapping(
+    mapping: Mapping[Any, Any], model: Model, warn: Warn, locate: Locate | None = None, unused: Container[str] = ()
+) -> Floats:
+    """The values by name or by a library's variable, with NaN for the variables that are left out or given as None."""
     values = np.full(model.columns, np.nan)
+    known, unknown = 0, dict[str, int | None]()
     for key, value in mapping.items():
-        if (name := str(key)) not in model.index:
-            raise InputError(f"the start: {_unknown(name, model)}")
+        place = None if locate is None or isinstance(key, str) else locate(key)
+        name = model.names[place] if isinstance(place, int) else str(key)
+        if name not in model.index:
+            if name not in unused:
+                unknown[name] = None
+            continue
+        known += 1
         if value is None:
             continue
         try:
@@ -58,25 +74,46 @@ def start_from_mapping(mapping: Mapping[Any, Any], model: Model) -> Floats:
         if not math.isfinite(number):
             raise InputError(f"the start: the value of {quote(name)} is {quote(str(value))}, not a finite number")
         values[model.index[name]] = number
+    try:
+        _judge_unknown(unknown, known, model, warn)
+    except FormatError as error:
+        raise InputError(f"the start: {error}") from None
     return values
 
 
-def _collect(entries: Iterator[Entry], model: Model) -> Floats:
+def _collect(entries: Iterator[Entry], model: Model, warn: Warn, strict: bool) -> Floats:
     values: dict[int, float] = {}
+    left_open: set[int] = set()
+    unknown: dict[str, int | None] = {}
     for name, written, offset in entries:
         column = _column(name, model)
         if column is None:
-            raise FormatError(_unknown(name, model), offset)
+            if strict:
+                raise FormatError(_unknown(name, model), offset)
+            unknown.setdefault(name, offset)
+            continue
         value = to_number(written.encode(errors="replace"))
         if not math.isfinite(value):
             if written == "unknown":  # SCIP's partial solutions
+                left_open.add(column)
                 continue
             raise FormatError(f"the value of {quote(name)} is {quote(written)}, not a finite number", offset)
         if values.setdefault(column, value) != value:
             raise FormatError(f"{quote(name)} has duplicate values that differ", offset)
+    _judge_unknown(unknown, len(left_open | values.keys()), model, warn)
     start = np.full(model.columns, np.nan)
     start[list(values)] = list(values.values())
     return start
+
+
+def _judge_unknown(unknown: Mapping[str, int | None], known: int, model: Model, warn: Warn) -> None:
+    """A start of yesterday's model has a few names that are gone. With half of them gone, it is another model's."""
+    if not unknown:
+        return
+    (name, offset), total = next(iter(unknown.items())), known + len(unknown)
+    if len(unknown) >= known:
+        raise FormatError(f"{_unknown(name, model)} (it lacks {len(unknown)} of the start's {total} names)", offset)
+    warn(f"the model lacks {len(unknown)} of the start's {total} names, which are ignored: {some_names(list(unknown))}")
 
 
 def _column(name: str, model: Model) -> int | None:
@@ -130,7 +167,8 @@ def _is_number(word: str) -> bool:
 def _doubtful(line: str, offset: int, model: Model, extras: int = 0) -> Entry:
     """The likeliest division of a line that is no plain entry, for `_collect` to say what is wrong with it."""
     name, *rest = line.rsplit(None, extras + 1)
-    if not rest or (_column(name, model) is None and (not _is_number(rest[0]) or name.split()[0] in model.index)):
+    is_value = bool(rest) and (_is_number(rest[0]) or rest[0] == "unknown")
+    if not rest or (_column(name, model) is None and (not is_value or name.split()[0] in model.index)):
         raise FormatError(f"expected a variable's name and its value, not {quote(line)}", offset)
     return name, rest[0], offset
 

@@ -1,6 +1,7 @@
 """What every reader needs to assemble a model."""
 
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -61,7 +62,7 @@ class Draft:
     def add_set(self, name: str, kind: int, members: Sequence[tuple[int, float]]) -> None:
         self._sets.append(ordered_set(name, kind, members))
 
-    def model(self, name: str, offset: float, maximize: bool) -> Model:
+    def model(self, name: str, offset: float, maximize: bool, **details: Any) -> Model:
         cost = np.zeros(len(self.columns))
         cost[list(self.cost)] = list(self.cost.values())
         entries = np.array(self._coefficients, float), np.array(self._members, np.int32), np.array(self._ends, np.int32)
@@ -74,10 +75,11 @@ class Draft:
             offset=float(offset),
             maximize=maximize,
             name=name,
-            names=_distinct(self._names),
+            names=distinct_names(self._names),
             row_names=self._row_names,
             indicators=Indicators(rows, switches, values.astype(float)),
             ordered_sets=tuple(self._sets),
+            **details,
         )
 
 
@@ -85,7 +87,7 @@ def _interval(lower: float | None, upper: float | None) -> tuple[float, float]:
     return -np.inf if lower is None else lower, np.inf if upper is None else upper
 
 
-def _distinct(names: Sequence[str | None]) -> list[str]:
+def distinct_names(names: Sequence[str | None]) -> list[str]:
     """Values are reported by name, but libraries let variables share one, or have none."""
     given, result = set(names), dict[str, None]()
     for column, name in enumerate(names):

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 from lnsflow.model.solution import Solution
 from lnsflow.search.events import MoveRecord
@@ -37,7 +37,7 @@ class Result:
     gap: float | None = None
     start_objective: float | None = None
     seconds: float = 0.0
-    values: Mapping[str, float] = field(default_factory=dict, repr=False)
+    values: Mapping[Any, float] = field(default_factory=dict, repr=False)
     pool: tuple[Solution, ...] = field(default=(), repr=False)
     """The solutions kept, best first, with values in the order of the model's columns."""
     moves: Mapping[tuple[str, str], MoveStatistics] = field(default_factory=dict, repr=False)

@@ -77,6 +77,16 @@ class Gap(Checked):
 
 
 @dataclass
+class AbsoluteGap(Checked):
+    """When the proved bound is within a distance of the best solution's objective."""
+
+    at_most: float = param(help="The distance, in the units of the objective", at_least=0)
+
+    def __call__(self, state: State) -> bool:
+        return state.best is not None and (state.best.objective - state.bound) * abs(state.sign) <= self.at_most
+
+
+@dataclass
 class Feasible:
     """As soon as there is a solution."""
 

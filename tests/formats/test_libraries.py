@@ -59,11 +59,6 @@ def test_bad_sources(source, cause):
         convert(source)
 
 
-def test_arrays_take_no_values_back():
-    with pytest.raises(InputError, match="only into a PuLP"):
-        convert({"c": [1]}).write_back(np.zeros(1))
-
-
 def test_no_library_is_imported_for_arrays():
     code = (
         "import sys; from lnsflow.formats.libraries import import_model; import_model({'c': [1]}, print);"
@@ -123,7 +118,9 @@ def test_pulp():
     problem.sos2["order"] = {lamp: 2, pulp.LpVariable("spare"): 3, desk: 1}
     imported = convert(problem)
     assert [imported.model.names[j] for j in imported.model.ordered_sets[0].columns] == ["desk", "lamp", "spare"]
-    imported.write_back(np.array([{"desk": 4.0, "lamp": 1.0}.get(name, 0.0) for name in imported.model.names]))
+    imported.write_back(
+        "feasible", np.array([{"desk": 4.0, "lamp": 1.0}.get(name, 0.0) for name in imported.model.names])
+    )
     assert (pulp.value(problem.objective), problem.sol_status) == (31, pulp.LpSolutionIntegerFeasible)
 
 
@@ -151,7 +148,7 @@ def pyomo_shop(pyo):
 def test_pyomo(pyo, pyomo_shop):
     imported = convert(pyomo_shop)
     assert_same(imported.model, shop(offset=7.0))
-    imported.write_back(np.array([4.0, 1.0, 1.5]))
+    imported.write_back("optimal", np.array([4.0, 1.0, 1.5]))
     assert pyo.value(pyomo_shop.gain) == 32.5
 
 

@@ -61,8 +61,34 @@ def test_refusals(save, text, cause):
 
 
 def test_mapping():
-    assert_array_equal(start_from_mapping({"glue": np.float32(0.5), "desk": 4, "lamp": None}, shop()), EXPECTED)
+    assert_array_equal(
+        start_from_mapping({"glue": np.float32(0.5), "desk": 4, "lamp": None}, shop(), pytest.fail), EXPECTED
+    )
     with pytest.raises(InputError, match="no variable 'DESK'; did you mean 'desk'"):
-        start_from_mapping({"DESK": 1}, shop())
+        start_from_mapping({"DESK": 1}, shop(), pytest.fail)
     with pytest.raises(InputError, match="'many', not a finite number"):
-        start_from_mapping({"desk": "many"}, shop())
+        start_from_mapping({"desk": "many"}, shop(), pytest.fail)
+
+
+@pytest.mark.parametrize("text", STARTS.values(), ids=STARTS)
+def test_a_start_of_yesterdays_model(save, warnings, text):
+    """Each format's line for `desk` is repeated under a name that is gone."""
+    pattern = r'{"VarName": "desk"[^}]*}, |<variable name="desk"[^>]*>|^.*desk.*\n'
+    stale = re.sub(pattern, lambda line: line[0].replace("desk", "stool") + line[0], text, count=1, flags=re.M)
+    if text in (STARTS["gurobi_json"], STARTS["cbc"], STARTS["cbc_with_rows"]):
+        stale = text.replace("}]}", '}, {"VarName": "stool", "X": 1}]}') if "{" in text else text + " 3 stool 1 0\n"
+    path = save(re.sub(r"(# Columns -?)2", r"\g<1>3", stale))
+    assert_array_equal(read_start(path, shop(), warnings.append), EXPECTED)
+    assert len(warnings) == 1 and "ignored: 'stool'" in warnings[0]
+    with pytest.raises(InputError, match="no variable 'stool'"):
+        read_start(path, shop(), pytest.fail, strict=True)
+
+
+def test_half_of_the_names_must_not_be_unknown(save, warnings):
+    start = {"desk": 4, "glue": 0.5, "stool": 1}
+    assert_array_equal(start_from_mapping(start, shop(), warnings.append), EXPECTED)
+    assert warnings == ["the model lacks 1 of the start's 3 names, which are ignored: 'stool'"]
+    with pytest.raises(InputError, match=r"no variable 'stool' \(it lacks 2 of the start's 4 names"):
+        start_from_mapping(start | {"shelf": 0}, shop(), pytest.fail)
+    with pytest.raises(InputError, match=r"line 2: .*lacks 2 of the start's 4 names"):
+        read_start(save("desk 4\nstool 1\nglue 0.5\nshelf 0\n"), shop(), pytest.fail)

@@ -1,15 +1,15 @@
-"""Convert a Pyomo model. Importing this module imports Pyomo."""
+"""A Pyomo model or block."""
 
-from collections.abc import Callable
 from typing import Any
 
 import pyomo.core as pyomo
 from pyomo.repn import generate_standard_repn
 
 from lnsflow.errors import InputError
+from lnsflow.formats.libraries.imported import Imported, by_identity
 from lnsflow.formats.source import quote
 from lnsflow.formats.structures import Draft
-from lnsflow.model.model import Floats, Model
+from lnsflow.model.model import Floats
 
 UNDERSTOOD = {
     *("Block", "Var", "Objective", "Constraint", "SOSConstraint", "Piecewise"),
@@ -19,8 +19,8 @@ UNDERSTOOD = {
 """The kinds of component that are converted, or that do not constrain anything themselves."""
 
 
-def convert_pyomo(block: Any) -> tuple[Model, Callable[[Floats], None]]:
-    """The active part of the model, and the function that gives its variables their values."""
+def convert(block: Any) -> Imported:
+    """The active part of the model."""
     if not block.is_constructed():
         raise InputError("this Pyomo model is abstract; call create_instance first")
     for kind in block.collect_ctypes(active=True):
@@ -46,7 +46,8 @@ def convert_pyomo(block: Any) -> tuple[Model, Callable[[Floats], None]]:
         linear = _linear(objective.expr, objective)
         draft.cost.update(zip(map(column_of, linear.linear_vars), linear.linear_coefs, strict=True))
         offset = linear.constant
-    for row in _active(block, pyomo.Constraint):
+    rows = _active(block, pyomo.Constraint)
+    for row in rows:
         lower, body, upper = row.to_bounded_expression(evaluate_bounds=True)
         linear = _linear(body, row)
         sides = (None if side is None else side - linear.constant for side in (lower, upper))
@@ -57,13 +58,18 @@ def convert_pyomo(block: Any) -> tuple[Model, Callable[[Floats], None]]:
         if variable.fixed and variable.value is not None:  # a constant in the rows, but still a value to report
             column_of(variable)
 
-    def write_back(values: Floats) -> None:
+    unused = frozenset(each.name for each in block.component_data_objects(pyomo.Var) if id(each) not in columns)
+
+    def write_back(status: str, values: Floats | None) -> None:
+        if values is None:
+            return
         for variable, value in zip(variables, values.tolist(), strict=True):
             if not variable.fixed:
                 variable.set_value(value, skip_validation=True)
 
     maximize = any(objective.sense == pyomo.maximize for objective in objectives)
-    return draft.model(block.name, offset, maximize), write_back
+    model = draft.model(block.name, offset, maximize)
+    return Imported(model, by_identity(variables), write_back, variables, rows, unused)
 
 
 def _active(block: Any, kind: type) -> list[Any]:

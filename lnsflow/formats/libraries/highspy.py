@@ -1,0 +1,58 @@
+"""The model inside a `highspy.Highs`."""
+
+from typing import Any
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from lnsflow.errors import InputError
+from lnsflow.formats.libraries.imported import Imported
+from lnsflow.formats.structures import distinct_names
+from lnsflow.model.model import Floats, Model
+
+
+def convert(highs: Any) -> Imported:
+    if highs.getHessianNumNz():
+        raise InputError("quadratic objectives are not supported")
+    if highs.getNumLinearObjectives():
+        raise InputError("multiple objectives are not supported; replace addLinearObjective by setObjective")
+    lp = highs.getLp()
+    rows, columns, entries = lp.num_row_, lp.num_col_, lp.a_matrix_
+    layout = sparse.csc_array if entries.format_ == highspy.MatrixFormat.kColwise else sparse.csr_array
+    arrays = np.array(entries.value_, float), np.array(entries.index_, np.int32), np.array(entries.start_, np.int32)
+    kinds = np.array(_padded([each.name for each in lp.integrality_], columns, "kContinuous"))
+    model = Model.build(
+        lp.col_cost_,
+        layout(arrays, shape=(rows, columns)) if arrays[0].size else sparse.csr_array((rows, columns)),
+        lp.row_lower_,
+        lp.row_upper_,
+        lp.col_lower_,
+        lp.col_upper_,
+        ~np.isin(kinds, ["kContinuous", "kSemiContinuous"]),
+        offset=lp.offset_,
+        maximize=lp.sense_ == highspy.ObjSense.kMaximize,
+        name=lp.model_name_ or "highs",
+        names=distinct_names(_padded(lp.col_names_, columns, "")),
+        row_names=[name or f"r{i}" for i, name in enumerate(_padded(lp.row_names_, rows, ""))],
+        semicontinuous=np.flatnonzero(np.isin(kinds, ["kSemiContinuous", "kSemiInteger"])),
+    )
+
+    def locate(key: Any) -> int | None:
+        is_ours = isinstance(key, highspy.highs.highs_var) and key.highs == highs  # a weak proxy, so not `is`
+        return int(key.index) if is_ours and 0 <= key.index < columns else None
+
+    def write_back(status: str, values: Floats | None) -> None:
+        """HiGHS lets nobody else set its status."""
+        highs.clearSolver()
+        if values is not None:
+            solution = highspy.HighsSolution()
+            solution.col_value = values.tolist()
+            highs.setSolution(solution)
+
+    return Imported(model, locate, write_back)
+
+
+def _padded(words: list[str], count: int, blank: str) -> list[str]:
+    """HiGHS leaves a list short, or empty, until someone sets an entry."""
+    return [*words, *[blank] * (count - len(words))]

@@ -1,0 +1,52 @@
+"""A model of OR-Tools' MathOpt."""
+
+from typing import Any
+
+from ortools.math_opt.python.variables import Variable
+from scipy import sparse
+
+from lnsflow.errors import InputError
+from lnsflow.formats.libraries.imported import Imported, by_identity
+from lnsflow.formats.source import quote
+from lnsflow.formats.structures import Draft
+
+_REFUSED = (
+    "auxiliary_objectives",
+    "quadratic_constraints",
+    "second_order_cone_constraints",
+    "sos1_constraints",
+    "sos2_constraints",
+)
+
+
+def convert(source: Any) -> Imported:
+    """Ids are not positions: what was deleted leaves a hole."""
+    proto = source.export_model()
+    variables, rows, objective = proto.variables, proto.linear_constraints, proto.objective
+    if any(objective.quadratic_coefficients.coefficients):
+        raise InputError("quadratic objectives are not supported")
+    for kind in _REFUSED:
+        for number, each in getattr(proto, kind).items():
+            raise InputError(f"{kind.replace('_', ' ')} are not supported: {quote(each.name or str(number))}")
+
+    draft = Draft()
+    facts = zip(variables.names, variables.lower_bounds, variables.upper_bounds, variables.integers, strict=True)
+    column_of = {number: draft.add_column(*each) for number, each in zip(variables.ids, facts, strict=True)}
+    costs = objective.linear_coefficients
+    draft.cost.update(zip(map(column_of.__getitem__, costs.ids), costs.values, strict=True))
+    entries = proto.linear_constraint_matrix
+    places = list(entries.row_ids), [column_of[number] for number in entries.column_ids]
+    shape = max(rows.ids, default=0) + 1, len(column_of)
+    matrix = sparse.csr_array((list(entries.coefficients), places), shape=shape, dtype=float)
+    for number, name, lower, upper in zip(rows.ids, rows.names, rows.lower_bounds, rows.upper_bounds, strict=True):
+        own = slice(*matrix.indptr[number : number + 2])
+        draft.add_row(name, matrix.indices[own].tolist(), matrix.data[own].tolist(), lower, upper)
+    for _, row in sorted(proto.indicator_constraints.items()):
+        if row.HasField("indicator_id"):  # else its variable was deleted, and MathOpt ignores the row
+            draft.indicators.append((len(draft.rows), column_of[row.indicator_id], int(not row.activate_on_zero)))
+            members = map(column_of.__getitem__, row.expression.ids)
+            draft.add_row(row.name, members, row.expression.values, row.lower_bound, row.upper_bound)
+
+    own_variables = [source.get_variable(number) for number in column_of]
+    locate = by_identity(own_variables, Variable, lambda variable: (id(variable.elemental), variable.id))
+    return Imported(draft.model(proto.name or "mathopt", objective.offset, objective.maximize), locate)

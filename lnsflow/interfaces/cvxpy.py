@@ -1,0 +1,109 @@
+"""`problem.solve(solver=LNSFLOW(), time_limit=10)`."""
+
+from typing import Any
+
+import numpy as np
+from cvxpy import settings
+from cvxpy.error import SolverError
+from cvxpy.reductions.solution import Solution, failure_solution
+from cvxpy.reductions.solvers import utilities
+from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
+
+from lnsflow.interfaces.solving import Answer, solve_for_library
+from lnsflow.model.model import Floats, Model
+
+__all__ = ["LNSFLOW"]
+
+_STATUSES = {
+    "optimal": settings.OPTIMAL,
+    "feasible": settings.USER_LIMIT,
+    "infeasible": settings.INFEASIBLE,
+    "unbounded": settings.UNBOUNDED,
+}
+_FOR_CVXPY = ("use_quad_obj",)
+
+
+class LNSFLOW(ConicSolver):
+    """Options go to `solve`, or here where CVXPY would take them itself, as it does `solver`.
+
+    After a solve, `problem.solver_stats.extra_stats` is the `lnsflow.Result` of the problem as CVXPY rewrote it.
+    """
+
+    MIP_CAPABLE = True
+    BOUNDED_VARIABLES = True
+    MI_SUPPORTED_CONSTRAINTS = ConicSolver.SUPPORTED_CONSTRAINTS
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__()
+        self._options = options
+
+    def name(self) -> str:
+        return "LNSFLOW"
+
+    def import_solver(self) -> None:
+        """It is imported already."""
+
+    def cite(self, data: Any) -> str:
+        return "@misc{lnsflow, title = {lnsflow: large neighborhood search for mixed-integer programs}}"
+
+    def apply(self, problem: Any) -> tuple[Any, Any]:
+        data, inverse = super().apply(problem)
+        data[settings.OFFSET] = inverse[settings.OFFSET]  # a gap is relative to the whole objective
+        return data, inverse
+
+    def solve_via_data(
+        self, data: Any, warm_start: bool, verbose: bool, solver_opts: Any, solver_cache: Any = None
+    ) -> Answer:
+        model, cache = _model(data), {} if solver_cache is None else solver_cache
+        options = {key: value for key, value in (self._options | solver_opts).items() if key not in _FOR_CVXPY}
+        start = _start(data[settings.PARAM_PROB], cache.get(self.name())) if warm_start else None
+        answer = solve_for_library(model, options, start=start, show_log=verbose)
+        if answer.status == "unknown":  # CVXPY has no status for a limit without a solution
+            raise SolverError(f"lnsflow found no solution: {answer.result.stop_detail}")
+        cache[self.name()] = answer.values
+        return answer
+
+    def invert(self, answer: Answer, inverse: Any) -> Any:
+        result, status = answer.result, _STATUSES[answer.status]
+        moves = sum(each.calls for each in result.moves.values())
+        facts = {settings.SOLVE_TIME: result.seconds, settings.NUM_ITERS: moves, settings.EXTRA_STATS: result}
+        if status not in settings.SOLUTION_PRESENT:
+            return failure_solution(status, facts)
+        duals = {}
+        if answer.vertex is not None:
+            constraints = inverse[self.EQ_CONSTR] + inverse[self.NEQ_CONSTR]
+            duals = utilities.get_dual_values(0.0 - answer.vertex.row_prices, utilities.extract_dual_value, constraints)
+        return Solution(status, answer.objective, {inverse[self.VAR_ID]: answer.values}, duals, facts)
+
+
+def _model(data: Any) -> Model:
+    """CVXPY gives `A x = b` for the first rows, and `A x <= b` for the others."""
+    cost, sides, stacked = data[settings.C], data[settings.B], data[settings.PARAM_PROB].x
+    lower, upper = (
+        np.full(cost.size, default if data.get(key) is None else data[key], float)
+        for key, default in ((settings.LOWER_BOUNDS, -np.inf), (settings.UPPER_BOUNDS, np.inf))
+    )
+    binary, integer = np.zeros((2, cost.size), bool)
+    binary[[int(each[0]) for each in stacked.boolean_idx]] = True
+    integer[[int(each[0]) for each in stacked.integer_idx]] = True
+    return Model.build(
+        cost,
+        data[settings.A],
+        np.where(np.arange(sides.size) < data[ConicSolver.DIMS].zero, sides, -np.inf),
+        sides,
+        np.where(binary, np.maximum(lower, 0), lower),
+        np.where(binary, np.minimum(upper, 1), upper),
+        binary | integer,
+        offset=float(data[settings.OFFSET]),
+        name="cvxpy",
+    )
+
+
+def _start(program: Any, last: Floats | None) -> Floats:
+    """The variables' values. Those that CVXPY added have none, and take theirs from the last solve."""
+    start = np.array(last) if last is not None and last.size == program.x.size else np.full(program.x.size, np.nan)
+    for variable in program.variables:
+        if variable.value is not None:
+            first = program.var_id_to_col[variable.id]
+            start[first : first + variable.size] = np.ravel(variable.value, order="F")
+    return start
