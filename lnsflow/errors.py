@@ -1,12 +1,13 @@
 """The errors that users see as one message, with no traceback."""
 
 import contextlib
+import os
 import sysconfig
 import traceback
 from collections.abc import Iterator
 from pathlib import Path
 
-_OURS = (f"{Path(__file__).parent}/", contextlib.__file__)
+_OURS = (f"{Path(__file__).parent}{os.sep}", contextlib.__file__)
 
 
 class InputError(ValueError):

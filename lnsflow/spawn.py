@@ -5,17 +5,22 @@ import subprocess
 import sys
 from typing import Any
 
+from lnsflow import system
+
 ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 """`workers` counts all cores, and forking needs a process with one thread."""
 
 
-def spawn(module: str, *arguments: str, **options: Any) -> "subprocess.Popen[bytes]":
-    """The process finds the modules that this one finds, talks through unbuffered pipes, and hears no Ctrl-C.
-
-    It gets a process group but no session of its own: Linux shares a core equally among sessions, whatever their nice.
-    """
+def spawn(module: str, *arguments: str, apart: bool = True, **options: Any) -> "subprocess.Popen[bytes]":
+    """The process finds the modules that this one finds, and talks through unbuffered pipes. `apart` spares it Ctrl-C."""
+    program, needed = system.interpreter()
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
-    environment |= ONE_THREAD
-    environment |= options.pop("env", {})
-    defaults: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "process_group": 0}
-    return subprocess.Popen([sys.executable, "-P", "-m", module, *arguments], 0, env=environment, **defaults | options)
+    environment |= ONE_THREAD | needed | options.pop("env", {})
+    defaults: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    defaults |= system.apart() if apart else {}
+    return subprocess.Popen([program, "-P", "-m", module, *arguments], 0, env=environment, **defaults | options)
+
+
+def kill(process: "subprocess.Popen[bytes]") -> None:
+    if process.poll() is None:
+        system.kill(process.pid)

@@ -13,6 +13,7 @@ from lnsflow.model.solution import relative_gap
 from lnsflow.run import RunListener
 from lnsflow.search.events import Improvement, MoveRecord
 from lnsflow.search.result import Result
+from lnsflow.system import takes_escapes
 from lnsflow.text import printable
 from lnsflow.tracking.address import public_address
 from lnsflow.tracking.files import ERRORS
@@ -34,7 +35,7 @@ class Display(RunListener):
 
     def __init__(self, config: Mapping[str, Any], live: bool, quiet: bool = False) -> None:
         self._config, self._quiet = config, quiet
-        self._live = live and not quiet and os.environ.get("TERM") != "dumb"
+        self._live = live and not quiet and takes_escapes()
         self._best: Improvement | None = None
         self._printed: Improvement | None = None
         self._printed_at = 0.0

@@ -9,6 +9,8 @@ from contextlib import contextmanager
 from types import FrameType
 from typing import Any, Self
 
+from lnsflow.system import Alarm, stop_signals
+
 GRACE = 0.4
 """Seconds that a run has to stop by itself."""
 INSIST_EVERY = 1.0
@@ -25,12 +27,13 @@ class Interrupts:
         self._watching = False
         self._previous: dict[int, Any] = {}
         self._process = os.getpid()
+        self._alarm = Alarm(INSIST_EVERY)
 
     def __enter__(self) -> Self:
-        handlers = {signal.SIGINT: self._on_signal, signal.SIGTERM: self._on_signal, signal.SIGALRM: self._on_timer}
-        if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # nohup
-            handlers[signal.SIGHUP] = self._on_signal
-        self._previous = {number: signal.signal(number, handler) for number, handler in handlers.items()}
+        numbers = {*stop_signals(), self._alarm.number}
+        if (hangup := getattr(signal, "SIGHUP", None)) and signal.getsignal(hangup) == signal.SIG_IGN:  # nohup
+            numbers.remove(hangup)
+        self._previous = {number: signal.signal(number, self._on_signal) for number in numbers}
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -43,29 +46,28 @@ class Interrupts:
     @contextmanager
     def enforced(self) -> Iterator[None]:
         """Raise `KeyboardInterrupt` in a block that goes on after a signal or the deadline."""
-        self._watching = True
-        self._set_timer()
-        try:
-            yield
-        finally:
-            self._watching = False
-            signal.setitimer(signal.ITIMER_REAL, 0)
+        with self._alarm:
+            self._watching = True
+            self._set_timer()
+            try:
+                yield
+            finally:
+                self._watching = False
 
     def _set_timer(self) -> None:
         left = 0.0 if self.should_stop() else max(0.0, self.deadline - time.monotonic())
         if self._watching and math.isfinite(left):
-            signal.setitimer(signal.ITIMER_REAL, min(left, 1e8) + GRACE, INSIST_EVERY)
+            self._alarm.set(left + GRACE)
 
     def _on_signal(self, number: int, frame: FrameType | None) -> None:
         if os.getpid() != self._process:
             return  # a worker just forked, which the main process will end
-        if self._signalled_at is None:
+        if self._alarm.raised(number):
+            if self._watching:
+                raise KeyboardInterrupt
+        elif self._signalled_at is None:
             self._signalled_at = time.monotonic()
             self._set_timer()
         elif number == signal.SIGINT and time.monotonic() > self._signalled_at + ECHO:
             signal.signal(signal.SIGINT, signal.SIG_DFL)
             signal.raise_signal(signal.SIGINT)
-
-    def _on_timer(self, number: int, frame: FrameType | None) -> None:
-        if self._watching:
-            raise KeyboardInterrupt

@@ -1,10 +1,17 @@
-"""One job of a sweep, in a process of its own: `python -m lnsflow.cli.job TICKET`."""
+"""One job of a sweep, in a process of its own: `python -m lnsflow.cli.job TICKET`.
+
+It stops when its input is closed, as Windows has no signal that a process can answer.
+"""
 
 import json
+import signal
 import sys
+import threading
 import time
 from pathlib import Path
+from typing import BinaryIO
 
+from lnsflow import system
 from lnsflow.cli.interrupts import Interrupts
 from lnsflow.cli.solve import run_in_terminal
 from lnsflow.cli.startup import defer_numpy_extras, own_process
@@ -14,11 +21,17 @@ from lnsflow.sweep.outcome import JobOutcome
 from lnsflow.tracking.files import record_id
 
 
+def _stop_at_end_of(stream: BinaryIO) -> None:
+    stream.read()
+    system.signal_self(signal.SIGTERM)
+
+
 def main(ticket: Path, began: float) -> None:
     content = json.loads(ticket.read_bytes())
     key, config = content["key"], content["config"]
     folder = Path(config["output"])
     with Interrupts() as interrupts:
+        threading.Thread(target=_stop_at_end_of, args=[system.take_input()], daemon=True).start()
         defer_numpy_extras()
         try:
             result = run_in_terminal(config, began, interrupts, live=False)

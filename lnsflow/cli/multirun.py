@@ -14,7 +14,7 @@ from lnsflow.cli.interrupts import Interrupts
 from lnsflow.cli.progress import SweepProgress
 from lnsflow.cli.showing import show
 from lnsflow.cli.text import say, shortest, warn
-from lnsflow.config.options import available_cores
+from lnsflow.system import available_cores
 from lnsflow.errors import InputError
 from lnsflow.sweep.jobs import SweepJob, first_composition, short_key
 from lnsflow.sweep.launcher import choose_launcher

@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from lnsflow.spawn import ONE_THREAD
+from lnsflow.system import process_age
 
 LONGEST_LAUNCH = 2.0
 _RARELY_USED = ("testing", "f2py", "polynomial", "fft", "ctypeslib")
@@ -23,18 +24,12 @@ def own_process() -> Iterator[float]:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     gc.set_threshold(100_000)  # imports make many objects and no garbage
-    yield time.monotonic() - process_age()
+    yield time.monotonic() - _launch_seconds()
     gc.freeze()  # or the interpreter's exit walks them all
 
 
-def process_age() -> float:
-    """Seconds since this process began."""
-    try:
-        with open("/proc/self/stat", "rb") as file:
-            ticks = int(file.read().rpartition(b")")[2].split()[19])
-        age = time.clock_gettime(time.CLOCK_BOOTTIME) - ticks / os.sysconf("SC_CLK_TCK")
-    except (OSError, ValueError, IndexError, AttributeError):
-        age = time.process_time()
+def _launch_seconds() -> float:
+    age = process_age()
     # A script that works for an hour and then calls `exec lnsflow` hands over its start time too.
     return age if 0 <= age <= LONGEST_LAUNCH else 0.0
 

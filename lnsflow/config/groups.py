@@ -141,4 +141,5 @@ def _order_phases(strategy: Node) -> None:
 
 def _files_in(folder: Path) -> list[tuple[str, Path]]:
     paths = sorted(folder.rglob("*")) if os.path.isdir(folder) else []
-    return [(str(path.relative_to(folder).with_suffix("")), path) for path in paths if path.suffix.lower() in _SUFFIXES]
+    files = [path for path in paths if path.suffix.lower() in _SUFFIXES]
+    return [(path.relative_to(folder).with_suffix("").as_posix(), path) for path in files]

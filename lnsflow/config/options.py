@@ -1,6 +1,5 @@
 """The top-level keys of a run, and the objects that a whole configuration stands for."""
 
-import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -16,6 +15,7 @@ from lnsflow.parameters import param
 from lnsflow.search.executor import Executor
 from lnsflow.search.strategy import Phase, Strategy
 from lnsflow.solvers.protocol import Solver
+from lnsflow.system import available_cores
 
 _NOT_STAGES = ("name", "vars", "groups")
 """Keys of a strategy that build nothing. `vars` holds values for anchors and interpolations to refer to."""
@@ -45,11 +45,6 @@ class Options:
     output: str | None = None
     plugin: list[str] = param(factory=list)
     swept: dict[str, Any] = param(factory=dict)
-
-
-def available_cores() -> int:
-    """The cores that this process may run on."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def build_options(config: Node, registry: Registry) -> Options:

@@ -16,7 +16,7 @@ from lnsflow.search.work import perform
 
 @dataclass
 class Local:
-    """Processes on this machine, which share the model's memory. A crash or a hang costs only its move."""
+    """Processes on this machine. A crash or a hang costs only its move."""
 
     def __call__(self, model: Model, workers: int) -> Workers:
         return Processes(model, workers)

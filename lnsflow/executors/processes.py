@@ -1,153 +1,114 @@
-"""The coordinator's side of forked worker processes."""
+"""Which worker process has which task."""
 
-import contextlib
 import itertools
-import os
-import selectors
-import signal
-import socket
-import warnings
-from dataclasses import dataclass
 
+from lnsflow import system
 from lnsflow.errors import blame
-from lnsflow.executors.wire import Reader, frame
-from lnsflow.executors.worker import Board, serve
+from lnsflow.executors.crew import Child, Crew, Work
 from lnsflow.model.model import Floats, Model
 from lnsflow.search.task import Message, Task, Waiting
+from lnsflow.search.work import perform
 from lnsflow.solvers.protocol import Outcome, Status
 
 
-@dataclass(eq=False)
-class _Process:
-    pid: int
-    connection: socket.socket
-    reader: Reader
-    ticket: int | None = None
-    waiting: bool = False
-
-
 class Processes:
-    """Forks a process whenever none is idle. A paused task keeps its process, stopped by SIGSTOP, so any back end can
-    be paused without its help, and `capacity` cores serve any number of long solves.
+    """Starts a process whenever none is idle. A paused task keeps its process, which the system stops, so any back end
+    can be paused without its help, and `capacity` cores serve any number of long solves.
     """
 
     takes_resumable = True
 
-    def __init__(self, model: Model, capacity: int) -> None:
-        self.capacity = capacity
-        self._model, self._board = model, Board(model.columns)
-        self._selector = selectors.DefaultSelector()
+    def __init__(self, model: Model, capacity: int, work: Work = perform) -> None:
+        self.capacity, self._model = capacity, model
+        self.crew = _crew_for(model, work)
         self._tickets = itertools.count()
-        self._busy: dict[int, _Process] = {}
-        self._idle: list[_Process] = []
-        self._killed: list[int] = []
-        model.by_column, model.entry_rows  # noqa: B018  # computed before any fork, so that all workers share them
+        self._busy: dict[int, Child] = {}
+        self._idle: list[Child] = []
+        """The seasoned ones come last."""
 
     def submit(self, task: Task) -> int:
         with blame(task.solver):
-            payload = frame(task)
-        # A process that has solved sub-MIPs has its back ends loaded, so a long task does not take it away.
-        process = self._idle.pop() if self._idle and not task.resumable else self._fork()
-        process.ticket = ticket = next(self._tickets)
-        self._busy[ticket] = process
-        self._send(process, payload)
+            payload = self.crew.pack(task)
+        child = self._child_for(task)
+        child.ticket = ticket = next(self._tickets)
+        child.seasoned |= not task.resumable
+        self._busy[ticket] = child
+        child.give(payload)
         return ticket
 
     def poll(self, timeout: float) -> list[tuple[int, Message]]:
         heard: list[tuple[int, Message]] = []
-        for key, _ in self._selector.select(max(timeout, 0.0)):
-            process: _Process = key.data
-            ticket = process.ticket
-            try:
-                messages = process.reader.read()
-            except EOFError:
-                messages = [Outcome(Status.NOTHING, error=f"its process {self._bury(process)}")]
+        for child, messages in self.crew.listen(max(timeout, 0.0)):
+            ticket = child.ticket
+            if isinstance(messages, str):
+                self._forget(child)
+                messages = [Outcome(Status.NOTHING, error=f"its process {messages}")]
             else:
-                self._note(process, messages)
+                self._note(child, messages)
             if ticket is not None:
                 heard += [(ticket, message) for message in messages]
         return heard
 
-    def fileno(self) -> int:
-        """Readable when `poll` has something, for a caller that waits on other things too."""
-        return self._selector.fileno()
-
     def pause(self, ticket: int) -> None:
         if ticket in self._busy:
-            os.kill(self._busy[ticket].pid, signal.SIGSTOP)
+            self._busy[ticket].pause()
 
     def resume(self, ticket: int) -> None:
-        if (process := self._busy.get(ticket)) is None:
+        if (child := self._busy.get(ticket)) is None:
             return
-        os.kill(process.pid, signal.SIGCONT)
-        if process.waiting:
-            process.waiting = False
-            self._send(process, frame(None))
+        child.resume()
+        if child.waiting:
+            child.waiting = False
+            child.wake()
 
     def cancel(self, ticket: int) -> None:
         if ticket in self._busy:
             self._kill(self._busy[ticket])
 
     def share(self, values: Floats) -> None:
-        self._board.write(values)
+        self.crew.share(values)
 
     def close(self) -> None:
-        for process in [*self._busy.values(), *self._idle]:
-            self._kill(process)
-        for pid in self._killed:
-            with contextlib.suppress(ChildProcessError):
-                os.waitpid(pid, 0)
-        self._killed.clear()
-        self._selector.close()
+        for child in [*self._busy.values(), *self._idle]:
+            self._kill(child)
+        self.crew.close()
 
-    def _fork(self) -> _Process:
-        ours, theirs = socket.socketpair()
-        parent = os.getpid()
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", DeprecationWarning)  # about the caller's threads, which workers never use
-            pid = os.fork()
-        if pid == 0:
-            serve(self._model, theirs, self._board, parent)
-        theirs.close()
-        process = _Process(pid, ours, Reader(ours))
-        self._selector.register(ours, selectors.EVENT_READ, process)
-        return process
+    def _child_for(self, task: Task) -> Child:
+        """A long task takes no seasoned process away."""
+        if self._idle and not task.resumable:
+            return self._idle.pop()
+        if self._idle and self.crew.spares and not self._idle[0].seasoned:
+            return self._idle.pop(0)
+        return self.crew.start()
 
-    def _send(self, process: _Process, payload: bytes) -> None:
-        with contextlib.suppress(ConnectionError):  # `poll` reports the death
-            process.connection.sendall(payload, getattr(socket, "MSG_NOSIGNAL", 0))
-
-    def _note(self, process: _Process, messages: list[Message]) -> None:
+    def _note(self, child: Child, messages: list[Message]) -> None:
         for message in messages:
-            process.waiting |= isinstance(message, Waiting)
-            if isinstance(message, Outcome) and process.ticket is not None:
-                if len(self._idle) >= self.capacity:
-                    self._kill(process)
+            child.waiting |= isinstance(message, Waiting)
+            if isinstance(message, Outcome) and child.ticket is not None:
+                if len(self._idle) >= self.capacity + self.crew.spares:
+                    self._kill(child)
                     return
-                os.kill(process.pid, signal.SIGCONT)  # it may have been paused just after its last message
-                del self._busy[process.ticket]
-                process.ticket = None
-                self._idle.append(process)
+                child.resume()  # it may have been paused just after its last message
+                del self._busy[child.ticket]
+                child.ticket = None
+                self._idle.insert(len(self._idle) if child.seasoned else 0, child)
 
-    def _forget(self, process: _Process) -> None:
-        self._selector.unregister(process.connection)
-        process.connection.close()
-        if process.ticket is None:
-            self._idle.remove(process)
+    def _forget(self, child: Child) -> None:
+        if child.ticket is None:
+            self._idle.remove(child)
         else:
-            del self._busy[process.ticket]
+            del self._busy[child.ticket]
 
-    def _kill(self, process: _Process) -> None:
-        with contextlib.suppress(ProcessLookupError):
-            os.kill(process.pid, signal.SIGKILL)
-        self._killed.append(process.pid)
-        self._forget(process)
+    def _kill(self, child: Child) -> None:
+        self.crew.kill(child)
+        self._forget(child)
 
-    def _bury(self, process: _Process) -> str:
-        """How a process that closed its line ended."""
-        self._forget(process)
-        try:
-            code = os.waitstatus_to_exitcode(os.waitpid(process.pid, 0)[1])
-        except ChildProcessError:  # the caller ignores SIGCHLD
-            return "ended"
-        return f"was ended by {signal.Signals(-code).name}" if code < 0 else f"exited with code {code}"
+
+def _crew_for(model: Model, work: Work) -> Crew:
+    if system.can_fork():
+        from lnsflow.executors.forked import ForkedCrew
+
+        return ForkedCrew(model, work)
+    from lnsflow.executors.spawned import SpawnedCrew
+
+    return SpawnedCrew(model, work)

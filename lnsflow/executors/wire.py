@@ -1,10 +1,14 @@
-"""Pickled objects over a socket. Reading never blocks, as the writer may be paused in the middle of one."""
+"""Pickled objects over a stream. Reading never blocks, as the writer may be paused in the middle of one."""
 
 import pickle
 import socket
-from typing import Any
+import sys
+from typing import IO, Any
+
+from lnsflow.hooks import FILE_PLUGIN_PREFIX
 
 _HEADER = 8
+CHUNK = 1 << 20
 
 
 def frame(message: object) -> bytes:
@@ -12,19 +16,25 @@ def frame(message: object) -> bytes:
     return len(payload).to_bytes(_HEADER) + payload
 
 
-class Reader:
-    def __init__(self, connection: socket.socket) -> None:
-        self._connection, self._buffer = connection, bytearray()
+def write_all(pipe: IO[bytes], data: bytes) -> None:
+    """An unbuffered pipe may take only a part."""
+    rest = memoryview(data)
+    while rest:
+        rest = rest[pipe.write(rest) :]
 
-    def read(self) -> list[Any]:
-        """The messages that one `recv` completes. Raises `EOFError` when the other end is gone."""
-        try:
-            data = self._connection.recv(1 << 20)
-        except ConnectionError:
-            data = b""
-        if not data:
-            raise EOFError
-        return self.feed(data)
+
+def pickle_with_code(value: object) -> bytes:
+    """For a process that cannot import the user's script, notebook or plugin file. Their code goes along."""
+    import cloudpickle
+
+    for name in [name for name in list(sys.modules) if name.startswith(FILE_PLUGIN_PREFIX)]:
+        cloudpickle.register_pickle_by_value(sys.modules[name])
+    return bytes(cloudpickle.dumps(value, pickle.HIGHEST_PROTOCOL))
+
+
+class Decoder:
+    def __init__(self) -> None:
+        self._buffer = bytearray()
 
     def feed(self, data: bytes) -> list[Any]:
         """The messages that `data` completes."""
@@ -34,3 +44,19 @@ class Reader:
             messages.append(pickle.loads(self._buffer[_HEADER:end]))
             del self._buffer[:end]
         return messages
+
+
+class Reader(Decoder):
+    def __init__(self, connection: socket.socket) -> None:
+        super().__init__()
+        self._connection = connection
+
+    def read(self) -> list[Any]:
+        """The messages that one `recv` completes. Raises `EOFError` when the other end is gone."""
+        try:
+            data = self._connection.recv(CHUNK)
+        except ConnectionError:
+            data = b""
+        if not data:
+            raise EOFError
+        return self.feed(data)

@@ -14,7 +14,7 @@ from lnsflow.model.solution import Relaxation, Solution
 from lnsflow.model.violation import Violation
 from lnsflow.search.executor import Workers
 from lnsflow.search.ledger import Ledger
-from lnsflow.search.task import Bounded, Found, Message, Notice, Task, Waiting
+from lnsflow.search.task import Bounded, Found, Message, Notice, Starting, Task, Waiting
 from lnsflow.solvers.protocol import Outcome, Status
 from lnsflow.stages.lineage import Lineage
 from lnsflow.stages.plan import Plan
@@ -116,6 +116,9 @@ class Dispatcher:
                 self._take_relaxation(solve, message)
             case Waiting():
                 self._set_aside(solve)
+            case Starting(seconds):
+                solve.began += seconds
+                solve.ends += seconds
             case Outcome():
                 self._finish(solve, message)
 

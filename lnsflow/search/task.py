@@ -50,11 +50,18 @@ class Waiting:
 
 
 @dataclass(frozen=True)
+class Starting:
+    """The task has waited `seconds` more for its worker to load. That time is not its own."""
+
+    seconds: float
+
+
+@dataclass(frozen=True)
 class Notice:
     """A warning about the workers themselves. Its ticket means nothing."""
 
     text: str
 
 
-Message = Found | Bounded | Relaxation | Waiting | Notice | Outcome
+Message = Found | Bounded | Relaxation | Waiting | Starting | Notice | Outcome
 """An `Outcome` is a task's last message."""

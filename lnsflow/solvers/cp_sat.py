@@ -12,7 +12,7 @@ from lnsflow.model.risk import find_risk
 from lnsflow.parameters import param
 from lnsflow.solvers.answers import UnsupportedError, conclude, model_under_cutoff, refuse_indicators, usable_hint
 from lnsflow.solvers.lp import complete, integral_point
-from lnsflow.solvers.one_core import one_core
+from lnsflow.system import one_core
 from lnsflow.solvers.protocol import Backend, Job, Outcome, RawParameters
 
 _LARGEST_BOUND = 1e7

@@ -3,7 +3,6 @@
 import json
 import os
 import shutil
-import signal
 import subprocess
 import tempfile
 import time
@@ -12,16 +11,16 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Protocol
 
+from lnsflow import system
 from lnsflow.config.node import OVERRIDE
 from lnsflow.config.overrides import Override
 from lnsflow.errors import InputError
-from lnsflow.spawn import spawn
+from lnsflow.spawn import kill, spawn
 from lnsflow.sweep.jobs import SweepJob, compose_jobs, first_composition, place_jobs
 from lnsflow.sweep.launcher import HydraLauncher
 from lnsflow.sweep.outcome import OUTCOME, JobOutcome
 from lnsflow.sweep.plan import SweepPlan
-from lnsflow.sweep.task import STOP
-from lnsflow.tracking.claim import FolderLock
+from lnsflow.sweep.task import JOB_MODULE, STOP
 from lnsflow.tracking.group import Group
 from lnsflow.tracking.stored import is_run
 from lnsflow.tracking.tracker import Tracker
@@ -75,7 +74,7 @@ class Runner:
             raise InputError(f"{folder} holds a single run; give this sweep another `output`")
         try:
             folder.mkdir(parents=True, exist_ok=True)
-            lock = FolderLock(folder)
+            lock = system.Lock(folder)
             group = Group.resume(folder, name)
         except BlockingIOError:
             raise InputError(f"another sweep is writing to {folder}; give this one another `output`") from None
@@ -153,13 +152,12 @@ class Runner:
     def _stop(self, process: "subprocess.Popen[bytes]", launch: Path, waiting: dict[int, SweepJob]) -> None:
         with suppress(OSError):
             (launch / STOP).touch()
-        with suppress(ProcessLookupError):
-            os.killpg(process.pid, signal.SIGTERM)
+        system.end_group(process.pid, spare=JOB_MODULE)
         deadline = time.monotonic() + STOP_SECONDS
         # A job that has no run yet has nothing to save.
         while any(is_run(job.folder) for job in self._look(launch, waiting)) and time.monotonic() < deadline:
             time.sleep(LOOK_EVERY / 2)
-        process.kill()
+        kill(process)
         process.communicate()
 
 

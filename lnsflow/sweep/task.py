@@ -6,13 +6,12 @@ A ticket holds a job's finished configuration, so no path has to pass through Hy
 
 import json
 import os
-import signal
-import subprocess
 import sys
 import threading
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
+from lnsflow import system
 from lnsflow.spawn import spawn
 from lnsflow.sweep.outcome import LOG, JobOutcome
 
@@ -32,14 +31,14 @@ def run_ticket(launch: Path, config: Any) -> None:
     ticket.with_suffix(".started").touch()
     folder.mkdir(parents=True, exist_ok=True)
     with (folder / LOG).open("ab") as log:
-        streams = {"stdin": subprocess.DEVNULL, "stdout": log, "stderr": log}
-        process = spawn(JOB_MODULE, str(ticket), cwd=content["cwd"], process_group=None, **streams)
+        process = spawn(JOB_MODULE, str(ticket), cwd=content["cwd"], apart=False, stdout=log, stderr=log)
+    assert process.stdin
     ended = threading.Thread(target=process.wait, daemon=True)
     ended.start()
-    while ended.is_alive():
-        if _stopped(ticket):
-            process.terminate()
-        ended.join(0.2)
+    with process.stdin:  # closing it stops the job
+        while ended.is_alive() and not _stopped(ticket):
+            ended.join(0.2)
+    ended.join()
     if JobOutcome.load(folder) is None:
         code = process.returncode
         cause = f"was ended by signal {-code}" if code < 0 else f"exited with code {code}"
@@ -51,10 +50,10 @@ def _stopped(ticket: Path) -> bool:
     return (ticket.parent / STOP).exists() or not ticket.exists()
 
 
-def _end_with_caller() -> None:
-    """Jobs on this machine are in this process group and end too. Those on a cluster go on."""
-    os.read(0, 1)
-    os.killpg(0, signal.SIGTERM)
+def _end_with_caller(line: BinaryIO) -> None:
+    """Jobs on this machine end too. Those on a cluster go on."""
+    line.read(1)
+    system.end_group(os.getpid(), spare=JOB_MODULE)
 
 
 def main(launch: Path) -> None:
@@ -64,7 +63,7 @@ def main(launch: Path) -> None:
     from lnsflow.sweep import task  # by its name, which unlike `__main__` means the same on every machine
 
     os.environ["RAY_USAGE_STATS_ENABLED"] = "0"
-    threading.Thread(target=_end_with_caller, daemon=True).start()
+    threading.Thread(target=_end_with_caller, args=[system.take_input()], daemon=True).start()
     request = json.loads((launch / "launch.json").read_bytes())
     sweep = {"dir": str(launch).replace("${", "\\${"), "subdir": "."}
     ConfigStore.instance().store(CONFIG_NAME, {"ticket": 0, "hydra": request["config"] | {"sweep": sweep}})

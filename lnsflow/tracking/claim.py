@@ -1,56 +1,23 @@
 """How a run takes a folder for itself without harming another run, present or past."""
 
 import contextlib
-import fcntl
 import itertools
 import os
 import re
 import time
-import weakref
 from pathlib import Path
 
 from lnsflow.formats.solutions import STYLES
+from lnsflow.system import Lock
 from lnsflow.tracking import files
 
 RECEIPTS = ".mlflow"
 """A line for each store and experiment that has recorded the folder."""
 
 
-class FolderLock:
-    """Held until `release` or the end of the process. Raises BlockingIOError if another holds the folder."""
-
-    def __init__(self, folder: Path, kind: int = fcntl.LOCK_EX) -> None:
-        descriptor = os.open(folder, os.O_RDONLY | os.O_DIRECTORY)
-        self.release = weakref.finalize(self, os.close, descriptor)
-        try:
-            fcntl.flock(descriptor, kind | fcntl.LOCK_NB)
-        except BlockingIOError:
-            self.release()
-            raise
-        except OSError:
-            pass  # some network file systems have no locks, which is no reason to refuse a run
-        self._status = os.fstat(descriptor)
-        _locks.add(self)
-
-    def holds(self, folder: Path) -> bool:
-        """False once the folder that was locked is no longer at this path."""
-        return folder.exists() and os.path.samestat(self._status, folder.stat())
-
-
-_locks: weakref.WeakSet[FolderLock] = weakref.WeakSet()
-
-
-def _leave_locks_to_parent() -> None:
-    for lock in list(_locks):
-        lock.release()
-
-
-os.register_at_fork(after_in_child=_leave_locks_to_parent)
-
-
 def in_use(folder: Path) -> bool:
     try:
-        FolderLock(folder, fcntl.LOCK_SH).release()
+        Lock(folder, shared=True).release()
     except BlockingIOError:
         return True
     return False

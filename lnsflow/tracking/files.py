@@ -13,6 +13,8 @@ from typing import Any
 
 import yaml
 
+from lnsflow import system
+
 FORMAT_VERSION = 1
 
 SOLUTION = "solution.sol"
@@ -140,7 +142,7 @@ def replace_file(path: Path, text: str) -> None:
     draft = path.with_name(f".{path.name}.draft")
     try:
         draft.write_bytes(encode(text))
-        draft.replace(path)
+        system.replace(draft, path)
     except BaseException:
         with contextlib.suppress(OSError):
             draft.unlink()

@@ -13,8 +13,9 @@ from lnsflow.formats.solutions import format_solution
 from lnsflow.model.model import Model
 from lnsflow.search.events import Improvement, Listener, MoveRecord
 from lnsflow.search.result import Result
+from lnsflow.system import Lock
 from lnsflow.tracking import files
-from lnsflow.tracking.claim import FolderLock, clear, fresh_folder, styled_solution
+from lnsflow.tracking.claim import clear, fresh_folder, styled_solution
 from lnsflow.tracking.summary import costly_facts, opening_facts, summary
 
 PROMISED_DELAY = 0.1
@@ -43,7 +44,7 @@ class RunFolder(Listener):
         self._model, self._config, self._warn = model, config, warn
         self._facts = opening_facts(model, config)
         self.path = (fresh_folder(Path("outputs"), self._facts["model"]) if path is None else Path(path)).absolute()
-        self._lock: FolderLock | None = None
+        self._lock: Lock | None = None
         self._best: Improvement | None = None
         self._warnings: list[str] = []
         self._tracebacks: dict[str, str] = {}
@@ -134,7 +135,7 @@ class RunFolder(Listener):
 
     def _claim(self) -> None:
         self.path.mkdir(parents=True, exist_ok=True)
-        lock = FolderLock(self.path)
+        lock = Lock(self.path)
         try:
             aside = clear(self.path, bool(self._config.get("overwrite")))
         except OSError:
@@ -166,7 +167,7 @@ class RunFolder(Listener):
 
     def _write(self) -> None:
         """The solution goes first and the result last, so that no file tells of a solution that is not on disk."""
-        if self._lock and not self._lock.holds(self.path):
+        if self._lock and not self._lock.stands():
             self.close()  # someone deleted or moved the folder
         if not self._lock:
             self._claim()

@@ -1,18 +1,18 @@
 """Copies folders into MLflow. Copying again completes a copy that was cut short, and revives none that was deleted."""
 
-import fcntl
 import hashlib
 import json
 import re
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from mlflow.entities import Dataset, DatasetInput, LifecycleStage, Metric, Param, Run, RunTag, ViewType
 from mlflow.exceptions import MlflowException
 
 from lnsflow.errors import InputError
+from lnsflow.system import Lock
 from lnsflow.tracking import files
 from lnsflow.tracking.address import public_address
 from lnsflow.tracking.claim import RECEIPTS
@@ -155,7 +155,11 @@ def _one_recorder(folder: Path) -> Iterator[None]:
     """Without this, two recorders could both find a run missing and both create it."""
     # A lock needs a file that is never replaced.
     path = folder / (files.GROUP_LOCK if is_group(folder) else files.CONFIG)
-    with ExitStack() as stack:
-        with suppress(OSError):  # a file system without locks, or a copy without hidden files
-            fcntl.flock(stack.enter_context(path.open("rb")), fcntl.LOCK_EX)
+    lock = None
+    with suppress(OSError):  # a read-only folder, or a copy without hidden files
+        lock = Lock(path, wait=True)
+    try:
         yield
+    finally:
+        if lock is not None:
+            lock.release()

@@ -6,7 +6,6 @@
 import gc
 import json
 import os
-import select
 import signal
 import sys
 import threading
@@ -14,8 +13,9 @@ import time
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, BinaryIO
 
+from lnsflow import system
 from lnsflow.errors import InputError
 from lnsflow.tracking import files
 from lnsflow.tracking.address import public_address, without_secrets
@@ -33,8 +33,8 @@ SETTINGS = {"MLFLOW_HTTP_REQUEST_MAX_RETRIES": "0", "MLFLOW_HTTP_REQUEST_TIMEOUT
 
 
 class Recorder:
-    def __init__(self, request: Request) -> None:
-        self.request = request
+    def __init__(self, request: Request, caller: BinaryIO) -> None:
+        self.request, self.caller = request, caller
         self.ended = threading.Event()
         self.mirror: Mirror | None = None
         self.waited: float | None = None
@@ -49,7 +49,8 @@ class Recorder:
             os.write(self.messages, json.dumps([kind, text]).encode() + b"\n")
 
     def run(self) -> None:
-        threading.Thread(target=self.watch, daemon=True).start()
+        for helper in (self.listen, self.watch):
+            threading.Thread(target=helper, daemon=True).start()
         while self.request.follow and not self.ended.is_set():
             began = time.process_time() if self.mirror else None
             with suppress(Exception):  # the last pass reports what is still wrong by then
@@ -116,9 +117,14 @@ class Recorder:
             elif folder := locate(path, self.request.id):
                 yield from find_records([folder]) if (folder / files.GROUP).exists() else [folder]
 
+    def listen(self) -> None:
+        """The caller says that the search has ended, or dies."""
+        self.caller.read(1)
+        self.ended.set()
+
     def watch(self) -> None:
         """Wait for the end of the search, then tell the caller whether waiting for this process is worth it."""
-        while self.request.follow and os.getppid() == self.request.caller and not select.select([0], [], [], 0.2)[0]:
+        while self.request.follow and os.getppid() == self.request.caller and not self.ended.wait(0.2):
             pass
         self.ended.set()
         began = used = time.process_time() - time.thread_time()
@@ -146,10 +152,11 @@ def describe(error: BaseException) -> str:
 
 
 if __name__ == "__main__":
-    signal.signal(signal.SIGHUP, signal.SIG_IGN)
+    for number in set(system.stop_signals()) - {signal.SIGTERM}:
+        signal.signal(number, signal.SIG_IGN)
     os.environ.update(SETTINGS | dict(os.environ) | {"MLFLOW_DISABLE_TELEMETRY": "true"})
     # MLflow works without these, as mlflow-skinny does, and importing them is a quarter of its start.
     sys.modules.update(pandas=None, pyarrow=None)  # type: ignore[call-overload]
-    with open(0, "rb", buffering=0, closefd=False) as requests:  # unbuffered, so that the next line stays unread
-        Recorder(Request(*json.loads(requests.readline()))).run()
+    requests = system.take_input()
+    Recorder(Request(*json.loads(requests.readline())), requests).run()
     os._exit(0)  # unloading MLflow takes time that the caller would wait for

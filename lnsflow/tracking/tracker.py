@@ -2,17 +2,18 @@
 
 import json
 import os
-import select
+import queue
 import shlex
 import subprocess
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
+from lnsflow import spawn, system
 from lnsflow.search.events import Listener
-from lnsflow.spawn import spawn
 from lnsflow.tracking.files import record_id
 
 FOLLOW_AFTER = 5.0
@@ -40,38 +41,52 @@ class Recording:
     """One recorder's process."""
 
     def __init__(self, request: Request, cwd: str | None = None) -> None:
-        self._process = spawn("lnsflow.tracking.recorder", stderr=subprocess.DEVNULL, cwd=cwd)
+        self._process = spawn.spawn("lnsflow.tracking.recorder", stderr=subprocess.DEVNULL, cwd=cwd)
         assert self._process.stdin and self._process.stdout
         self._input, self._output = self._process.stdin, self._process.stdout
+        self._lines: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+        self._reader = threading.Thread(target=self._read, daemon=True)
         if request.follow:
-            os.setpriority(os.PRIO_PROCESS, self._process.pid, FOLLOWER_NICE)
+            system.lower_priority(self._process.pid, FOLLOWER_NICE)
         self._say(json.dumps(request._replace(caller=os.getpid())))
 
     def _say(self, line: str) -> None:
-        with suppress(BrokenPipeError):  # it died, as `messages` will tell
+        with suppress(OSError):  # it died, as `messages` will tell
             self._input.write(line.encode() + b"\n")
+
+    def _read(self) -> None:
+        """Windows cannot wait on a pipe for a limited time. The thread starts late, so that no fork meets it."""
+        with suppress(OSError), self._output:
+            for line in self._output:
+                self._lines.put(line)
+        self._lines.put(b'["failed", "the MLflow recorder crashed"]')
 
     def end(self) -> None:
         self._say("")
 
     def messages(self, silence: float, should_stop: Callable[[], bool] = bool) -> Iterator[tuple[str, str]]:
         """Pairs of kind and text. The last is `done` or `failed`, and `working` lifts a short limit on silence."""
+        if self._reader.ident is None:
+            self._reader.start()
         deadline = time.monotonic() + silence
         while time.monotonic() < deadline and not should_stop():
-            if select.select([self._output], [], [], 0.05)[0]:
-                kind, text = json.loads(self._output.readline() or '["failed", "the MLflow recorder crashed"]')
-                yield kind, text
-                if kind in ("done", "failed"):
-                    return
-                deadline = time.monotonic() + LONGEST_SILENCE
+            try:
+                kind, text = json.loads(self._lines.get(timeout=0.05))
+            except queue.Empty:
+                continue
+            yield kind, text
+            if kind in ("done", "failed"):
+                return
+            deadline = time.monotonic() + LONGEST_SILENCE
         yield "failed", "MLflow has not finished"
 
     def leave(self, kill: bool = False) -> None:
         """Unless killed, a recorder that has not finished goes on by itself."""
         if kill:
-            self._process.kill()
+            spawn.kill(self._process)
         self._input.close()
-        self._output.close()
+        if self._reader.ident is None:
+            self._output.close()
         with suppress(subprocess.TimeoutExpired):
             self._process.wait(0.1)
 

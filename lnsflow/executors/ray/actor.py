@@ -1,25 +1,17 @@
 """The life of a worker on a Ray cluster."""
 
-import importlib
 import pickle
 import queue
 import threading
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 
+from lnsflow.executors.crew import load_back_ends
 from lnsflow.model.model import Floats, Model
 from lnsflow.search.link import Link
 from lnsflow.search.task import Message
 from lnsflow.search.work import perform
 from lnsflow.solvers.protocol import Outcome, Status
-
-_BACK_ENDS = (
-    "highspy",
-    "pyscipopt",
-    "ortools.linear_solver.python.model_builder_helper",
-    "ortools.math_opt.core.python.solver",
-)
-"""Loaded before the first task: from a cold or shared disk that can take so long that the task would count as hung."""
 
 
 class Actor(Link):
@@ -38,8 +30,7 @@ class Actor(Link):
     def load(self, model: bytes) -> None:
         self._model = pickle.loads(model)
         self._model.by_column, self._model.entry_rows  # noqa: B018
-        for name in _BACK_ENDS:
-            importlib.import_module(name)
+        load_back_ends()
 
     def stay(self) -> None:
         """Never returns, so its caller learns at once of the actor's death."""

@@ -12,6 +12,7 @@ from lnsflow.errors import InputError
 from lnsflow.model.model import Model
 from lnsflow.parameters import Checked, param
 from lnsflow.search.executor import Workers
+from lnsflow.system import can_fork
 
 _KNOCK_SECONDS = 3.0
 
@@ -27,7 +28,9 @@ class Ray(Checked):
     connect_seconds: float = param(30.0, "How long joining the cluster may take", above=0, at_most=3600)
 
     def __call__(self, model: Model, workers: int) -> Workers:
-        if not all(importlib.util.find_spec(name) for name in ("ray", "cloudpickle")):
+        if not can_fork():
+            raise InputError("the executor ray needs Linux; leave out `executor` to use the cores of this machine")
+        if not importlib.util.find_spec("ray"):
             raise InputError("the executor ray needs an extra: pip install 'lnsflow[ray]'")
         address = self.address or os.environ.get("RAY_ADDRESS")
         if not address:

@@ -13,7 +13,7 @@ import ray
 from ray.exceptions import RayError
 
 from lnsflow.executors.ray.actor import Actor
-from lnsflow.executors.wire import Reader, frame
+from lnsflow.executors.wire import Decoder, frame
 
 _ACTOR_OPTIONS: dict[str, Any] = {"num_cpus": 1, "max_concurrency": 3, "enable_task_events": False}
 """Three calls at once: a task, `share` and `stay`."""
@@ -132,7 +132,7 @@ def _in_short(error: BaseException) -> str:
 async def main() -> None:
     line = socket.socket(fileno=os.dup(0))
     incoming, writer = await asyncio.open_connection(sock=line, limit=1 << 20)
-    gateway, reader, following = Gateway(writer), Reader(line), None
+    gateway, reader, following = Gateway(writer), Decoder(), None
     while data := await incoming.read(1 << 20):
         for request in reader.feed(data):
             if following is None:

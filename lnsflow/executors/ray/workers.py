@@ -6,17 +6,14 @@ import pickle
 import selectors
 import socket
 import subprocess
-import sys
 import time
 from dataclasses import replace
 from typing import Any
 
-import cloudpickle
-
 from lnsflow.errors import InputError, blame
+from lnsflow.executors.forked import ForkedCrew
 from lnsflow.executors.processes import Processes
-from lnsflow.executors.wire import Reader, frame
-from lnsflow.hooks import FILE_PLUGIN_PREFIX
+from lnsflow.executors.wire import Reader, frame, pickle_with_code
 from lnsflow.model.model import Floats, Model
 from lnsflow.search.task import Message, Notice, Task, Waiting
 from lnsflow.solvers.protocol import Outcome, Status
@@ -43,9 +40,6 @@ class RayWorkers:
         self._live: set[int] = set()
         self._best: Floats | None = None
         self._address, self._join_by = address, time.monotonic() + connect_seconds
-        for name, module in list(sys.modules.items()):
-            if name.startswith(FILE_PLUGIN_PREFIX):
-                cloudpickle.register_pickle_by_value(module)
         self._line, theirs = socket.socketpair()
         with theirs:
             self._gateway = spawn(
@@ -58,7 +52,8 @@ class RayWorkers:
         self._line.setblocking(False)
         self._reader, self._outbox = Reader(self._line), bytearray()
         self._selector = selectors.PollSelector()
-        self._selector.register(self._local, selectors.EVENT_READ)
+        assert isinstance(self._local.crew, ForkedCrew)
+        self._selector.register(self._local.crew, selectors.EVENT_READ)
         self._selector.register(self._line, selectors.EVENT_READ)
         try:
             self._send(address, workers, cpus, pickle.dumps(replace(model), pickle.HIGHEST_PROTOCOL))
@@ -82,7 +77,7 @@ class RayWorkers:
             self._running_here.add(ticket)
             return ticket
         with blame(task.solver):
-            payload = cloudpickle.dumps(task, pickle.HIGHEST_PROTOCOL)
+            payload = pickle_with_code(task)
         slot = self._idle.pop()
         self._busy[slot] = ticket = next(self._tickets)
         if task.live:
