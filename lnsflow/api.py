@@ -2,6 +2,7 @@
 
 import logging
 import os
+import threading
 import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -46,6 +47,7 @@ def solve(
     start: Mapping[Any, float | None] | Sequence[float] | Floats | Result | str | os.PathLike[str] | None = None,
     neighborhood: str | Callable[..., Any] | None = None,
     callback: Callable[[Progress], bool | None] | None = None,
+    cancel: threading.Event | None = None,
     write_back: bool = False,
     output: str | os.PathLike[str] | None = None,
     tracking: Literal["mlflow", "none"] = "none",
@@ -59,14 +61,16 @@ def solve(
     `model` is a path, a `Model`, a dict of the arguments of SciPy's `milp`, or a model of OR-Tools, PuLP or Pyomo.
     `write_back` puts the solution into the last two. `neighborhood` joins the strategy's last phase as one more move,
     or under `lns` is the only one. The run ends early at a `gap`, or a solution as good as `target`.
-    `callback` hears each improvement, and stops the run by returning True. `overrides` are as on the command line,
-    and `options` are its other keys.
+    `callback` hears each improvement, and stops the run by returning True. Setting `cancel`, from any thread, stops it
+    too. `overrides` are as on the command line, and `options` are its other keys.
 
     Nothing is printed, and no file is written without `output` or `tracking`. Warnings go to the logger `lnsflow`.
     """
     began = time.monotonic()
     if "config" in options:
         raise InputError("config is for the command line; pass the keys that it holds as arguments")
+    if cancel is not None and not callable(getattr(cancel, "is_set", None)):
+        raise InputError(f"cancel must be a threading.Event, not {cancel!r:.60}")
     values: dict[str, Any] = {"strategy": strategy, "time_limit": time_limit, "workers": workers, "seed": seed}
     values |= {key: path for key, path in (("model", model), ("start", start)) if _is_path(path)}
     optional = {"neighborhood": neighborhood, "gap": gap, "target": target}
@@ -83,7 +87,7 @@ def solve(
         config,
         began=began,
         listeners=[caller],
-        should_stop=lambda: caller.stopped,
+        should_stop=lambda: caller.stopped or (cancel is not None and cancel.is_set()),
         model=imported.model,
         start=None if start is None or _is_path(start) else _start_values(start, imported.model),
         write_files=config["output"] is not None or config["tracking"] != "none",
