@@ -16,6 +16,7 @@ deterministic: false
 overwrite: false
 solution_format: miplib
 write_pool: false
+find_conflict: true
 debug: false
 plugin: []
 swept: {}

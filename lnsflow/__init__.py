@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from lnsflow.api import solve as solve
     from lnsflow.errors import InputError as InputError
     from lnsflow.hooks import hookimpl as hookimpl
+    from lnsflow.model.closest import ClosestPoint as ClosestPoint
+    from lnsflow.model.conflict import Conflict as Conflict
     from lnsflow.model.model import Model as Model
     from lnsflow.model.restriction import Column as Column
     from lnsflow.model.restriction import Restriction as Restriction
@@ -55,6 +57,8 @@ _EXPORTS = {
     "api": ["Progress", "solve"],
     "errors": ["InputError"],
     "hooks": ["hookimpl"],
+    "model.closest": ["ClosestPoint"],
+    "model.conflict": ["Conflict"],
     "model.model": ["Model"],
     "model.restriction": ["Column", "Restriction", "Row"],
     "model.solution": ["Relaxation", "Solution"],

@@ -122,6 +122,11 @@ def run(
             result = Ending("error", summary).of(result)
             for hearer in hearers:
                 hearer.failed(summary, traceback.format_exc())
+        if result.status == "infeasible" and options.find_conflict:
+            from lnsflow.diagnosis.conflicts import find_conflict
+
+            conflict = find_conflict(model, settings, should_stop, hearers)
+            result = replace(result, conflict=conflict, seconds=time.monotonic() - began)
     if result.interrupted and not should_stop() and result.seconds >= options.time_limit:
         result = replace(result, interrupted=False)  # only the time limit, enforced on a stage that hung
         result = PROOFS.get(result.status, TIME_LIMIT).of(result)

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from itertools import islice
 
 from lnsflow.cli.text import number, percent, table
+from lnsflow.formats.explanations import closest_lines, conflict_lines
 from lnsflow.search.result import Result
 from lnsflow.text import printable
 
@@ -13,6 +14,7 @@ WIDTH = 80
 _OUTCOMES = ("optimal", "found", "infeasible", "nothing")
 _INDENT = "  "
 _RAY_NAMES = 5
+_EXPLAINING_LINES = 12
 _GAIN_WIDTH = len("-1e+300")
 
 
@@ -58,6 +60,15 @@ def _short(gain: float) -> str:
 
 def _wrapped(text: str) -> list[str]:
     return textwrap.wrap(printable(text), WIDTH, subsequent_indent=2 * _INDENT, break_on_hyphens=False)
+
+
+def explanation(result: Result) -> list[str]:
+    """Why there is no solution."""
+    if result.conflict is not None:
+        lines = conflict_lines(result.conflict, _EXPLAINING_LINES)
+    else:
+        lines = [] if result.closest is None else closest_lines(result.closest, _EXPLAINING_LINES)
+    return [part for line in lines for part in _wrapped(line)]
 
 
 def ending(result: Result) -> list[str]:

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from lnsflow.cli.closing import closing_table, ending, idle_moves, verdict
+from lnsflow.cli.closing import closing_table, ending, explanation, idle_moves, verdict
 from lnsflow.cli.text import number, percent, say, shortest, warn, write
 from lnsflow.model.model import Model
 from lnsflow.model.solution import relative_gap
@@ -84,7 +84,7 @@ class Display(RunListener):
 
     def finished(self, result: Result, folder: Path | None) -> None:
         self._print_best(result.seconds)
-        for paragraph in filter(None, (closing_table(result), idle_moves(result))):
+        for paragraph in filter(None, (closing_table(result), idle_moves(result), explanation(result))):
             self._say("", *paragraph)
         self._say("", *ending(result))
         say(verdict(result))

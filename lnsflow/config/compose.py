@@ -162,7 +162,8 @@ def _validate(config: Node, registry: Registry) -> None:
     """Build everything once, and keep the top-level values as they were understood."""
     options = build_options(config, registry)
     build_strategy(config, registry)
-    for key in ("time_limit", "workers", "tracking", "deterministic", "overwrite", "write_pool", "debug", "seed"):
+    switches = ("deterministic", "overwrite", "write_pool", "debug", "find_conflict")
+    for key in ("time_limit", "workers", "tracking", "seed", *switches):
         config[key] = getattr(options, key)
     for key in ("model", "start", "output"):
         config[key] = getattr(options, key) and _absolute(getattr(options, key))

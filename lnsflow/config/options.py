@@ -40,6 +40,7 @@ class Options:
     solution_format: str = param()
     write_pool: bool = param()
     debug: bool = False
+    find_conflict: bool = True
     model: str | None = None
     start: str | None = None
     output: str | None = None

@@ -53,6 +53,10 @@ def _nonzeros(model: Model, values: Floats) -> str:
     return _lines(_names(list(map(model.names.__getitem__, columns.tolist()))), _numbers(values[columns]))
 
 
+def format_every_value(model: Model, values: Floats) -> str:
+    return _lines(_names(list(model.names)), _numbers(values))
+
+
 def _miplib(model: Model, values: Floats, objective: str) -> str:
     return f"=obj= {objective}\n{_nonzeros(model, values)}"
 
@@ -65,7 +69,7 @@ def _scip(model: Model, values: Floats, objective: str) -> str:
 
 
 def _gurobi(model: Model, values: Floats, objective: str) -> str:
-    return f"# Objective value = {objective}\n{_lines(_names(list(model.names)), _numbers(values))}"
+    return f"# Objective value = {objective}\n{format_every_value(model, values)}"
 
 
 def _cbc(model: Model, values: Floats, objective: str) -> str:
@@ -76,7 +80,7 @@ def _cbc(model: Model, values: Floats, objective: str) -> str:
 def _highs(model: Model, values: Floats, objective: str) -> str:
     return (
         f"Model status\nUnknown\n\n# Primal solution values\nFeasible\nObjective {objective}\n"
-        f"# Columns {model.columns}\n{_lines(_names(list(model.names)), _numbers(values))}"
+        f"# Columns {model.columns}\n{format_every_value(model, values)}"
     )
 
 

@@ -15,3 +15,5 @@ class Presolved:
     """The original column that each column stands for, though perhaps shifted, scaled or merged with others."""
     restore: Callable[[Floats], Floats | None]
     """A solution of `model` as a point of the original that is as good; None if that fails."""
+    unfold: Callable[[Floats], Floats]
+    """Any point of `model` in the original's columns, unchecked; empty if that fails."""

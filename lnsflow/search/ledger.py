@@ -12,6 +12,7 @@ import numpy as np
 from lnsflow.errors import blame
 from lnsflow.model.check import row_excess, row_scales, snap
 from lnsflow.model.claims import ProvedBounds, closes
+from lnsflow.model.closest import ClosestPoint, closest_of
 from lnsflow.model.formulation import Formulation
 from lnsflow.model.gate import admit
 from lnsflow.model.model import Floats
@@ -43,6 +44,7 @@ class Ledger:
         self._whole, self._searched = model, formulation
         self._presolved: Presolved | None = None
         self._best: Solution | None = None
+        self._nearest: Solution | None = None
         self._ray: Floats | None = None
         self.error: str | None = None
         self._pool = pool
@@ -167,6 +169,8 @@ class Ledger:
         before = violation if state.closest is None else state.closest.objective
         if walk or violation <= before:
             state.closest = Solution(point, violation)
+        if self._nearest is None or violation < self._nearest.objective:  # a walk may leave it again
+            self._nearest = Solution(point, violation)
         return max(0.0, before - violation)
 
     def prove(self, bound: float, source: str, *, checked: bool = False) -> None:
@@ -222,6 +226,15 @@ class Ledger:
             return None
         return self._reported(bound if best is None else min(bound, best.objective))
 
+    def _closest_point(self) -> ClosestPoint | None:
+        """The point nearest to zero takes part, as a strategy may never see an infeasible point."""
+        whole, original = self._whole, self.formulation.original
+        points = [np.zeros(whole.columns)]
+        if self._nearest is not None:
+            points.append(self._presolved.unfold(self._nearest.values) if self._presolved else self._nearest.values)
+        fitting = (snap(whole, point)[: original.columns] for point in points if point.size == whole.columns)
+        return closest_of(original, fitting) if original.names else None
+
     def result(self, interrupted: bool) -> Result:
         best, original, bound = self._best, self.formulation.original, self._bound()
         common = {
@@ -231,7 +244,8 @@ class Ledger:
             "error": self.error,
         }
         if best is None:
-            return Result("infeasible" if self.settled else "unknown", bound=bound, **common)  # type: ignore[arg-type]
+            closest = None if self.settled else self._closest_point()
+            return Result("infeasible" if self.settled else "unknown", bound=bound, closest=closest, **common)  # type: ignore[arg-type]
         objective = self._reported(best.objective)
         members = [each for each in map(self._restored, self.state.pool) if isinstance(each, Solution)]
         kept = (best, *(each for each in members if not np.array_equal(each.values, best.values)))

@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
+from lnsflow.model.closest import ClosestPoint
+from lnsflow.model.conflict import Conflict
 from lnsflow.model.solution import Solution
 from lnsflow.search.events import MoveRecord
 
@@ -54,3 +56,7 @@ class Result:
     """Each move that never ran, by phase and move, with the cause."""
     ray: Mapping[str, float] = field(default_factory=dict, repr=False)
     """For an unbounded model: the step of each variable in a direction that improves the solution for ever."""
+    conflict: Conflict | None = field(default=None, repr=False)
+    """For an infeasible model: a small set of its constraints and bounds that cannot hold together."""
+    closest: ClosestPoint | None = field(default=None, repr=False)
+    """With the status `unknown`: the least infeasible point that the search saw."""

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lnsflow.model.model import Floats
+from lnsflow.model.model import Floats, Indices
 from lnsflow.model.restriction import Restriction
 from lnsflow.model.solution import Relaxation
 from lnsflow.solvers.protocol import Limits, Outcome, Solver
@@ -44,6 +44,14 @@ class Bounded:
     """It is for the whole model, and exact arithmetic or a second back end bears it out."""
 
 
+@dataclass(frozen=True, eq=False)
+class Narrowed:
+    """From the search for a conflict: these parts of the model are infeasible by themselves."""
+
+    parts: Indices
+    minimal: bool
+
+
 @dataclass(frozen=True)
 class Waiting:
     """The solver stands still until it is resumed."""
@@ -63,5 +71,5 @@ class Notice:
     text: str
 
 
-Message = Found | Bounded | Relaxation | Waiting | Starting | Notice | Outcome
+Message = Found | Bounded | Relaxation | Narrowed | Waiting | Starting | Notice | Outcome
 """An `Outcome` is a task's last message."""

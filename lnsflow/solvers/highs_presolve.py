@@ -26,19 +26,22 @@ def presolve(model: Model, seconds: float | None, *, probing: bool) -> Presolved
     if highs.getModelPresolveStatus().name not in ("kReduced", "kReducedToEmpty"):
         return None
 
-    def restore(values: Floats) -> Floats | None:
+    def unfold(values: Floats) -> Floats:
         import highspy
 
         solution = highspy.HighsSolution()
         solution.col_value, solution.value_valid = values.tolist(), True
         highs.postsolve(solution)
-        restored = np.array(highs.getSolution().col_value)
+        return np.array(highs.getSolution().col_value)
+
+    def restore(values: Floats) -> Floats | None:
+        restored = unfold(values)
         return mended(model, restored, _MENDING_SECONDS) if restored.size == model.columns else None
 
     lp = highs.getPresolvedLp()
     origins = np.array(lp.col_names_, dtype=np.intp)
     names = [model.names[column] for column in origins.tolist()] if model.names else ()
-    return Presolved(replace(_model_of(lp), names=names, name=model.name), origins, restore)
+    return Presolved(replace(_model_of(lp), names=names, name=model.name), origins, restore, unfold)
 
 
 def _model_of(lp: Any) -> Model:

@@ -11,7 +11,7 @@ from lnsflow.model.certificates import dual_bound, is_improving_ray, recession_c
 from lnsflow.model.check import find_violation, snap
 from lnsflow.model.claims import Claim, Verdict, closes
 from lnsflow.model.exact import solve_exactly
-from lnsflow.model.model import Floats, Model
+from lnsflow.model.model import Floats, Indices, Model
 from lnsflow.model.reduction import reduce
 from lnsflow.model.restriction import Restriction
 from lnsflow.model.solution import Relaxation
@@ -122,6 +122,16 @@ def improving_ray(model: Model, solution: Floats) -> Floats | None:
         return direction
     exact, _ = solve_exactly(cone)
     return exact if exact is not None and is_improving_ray(cone, exact) else None
+
+
+def rows_of_a_contradiction(model: Model, seconds: float) -> Indices | None:
+    """The rows that HiGHS adds up to show the LP infeasible, unchecked; None if it does not show that."""
+    highs = load(replace(model, cost=np.zeros(model.columns)), {"time_limit": seconds}, relaxed=True)
+    highs.run()
+    if verdict_of(highs) is not Verdict.INFEASIBLE:
+        return None
+    _, found, ray = highs.getDualRay()
+    return np.flatnonzero(np.abs(ray) > ROUNDING * np.abs(ray).max(initial=0.0)) if found else None
 
 
 def may_be_unbounded(model: Model) -> bool:

@@ -22,7 +22,7 @@ from lnsflow.tracking import files
 
 LONGEST_NAME = 160
 """In bytes."""
-_BESIDE_THE_RESULT = ("output", "swept", "tracking", "overwrite", "debug")
+_BESIDE_THE_RESULT = ("output", "swept", "tracking", "overwrite", "debug", "find_conflict")
 
 
 @dataclass(eq=False)

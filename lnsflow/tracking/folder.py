@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from lnsflow.errors import InputError
+from lnsflow.formats.explanations import format_closest, format_conflict
 from lnsflow.formats.solutions import format_solution
 from lnsflow.model.model import Model
 from lnsflow.search.events import Improvement, Listener, MoveRecord
@@ -107,6 +108,10 @@ class RunFolder(Listener):
             for rank, kept in enumerate(result.pool, 1):
                 text = partial(format_solution, self._model, kept.values, self._model.objective(kept.values))
                 self._put(f"{files.POOL}/{rank:03}.sol", text)
+        if result.conflict is not None:
+            self._put(files.CONFLICT, partial(format_conflict, result.conflict))
+        if result.closest is not None:
+            self._put(files.CLOSEST, partial(format_closest, self._model, result.closest))
         self._put(files.RESULT, lambda: files.json_text(summary(self._facts, result, self._warnings)))
         self._flush()
         if self._failing:

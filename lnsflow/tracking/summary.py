@@ -5,6 +5,7 @@ import sys
 import time
 from collections.abc import Mapping
 from contextlib import suppress
+from itertools import islice
 from typing import Any
 
 from lnsflow.model.model import Model
@@ -12,6 +13,7 @@ from lnsflow.search.result import MoveStatistics, Result
 from lnsflow.tracking.files import FORMAT_VERSION, model_name
 
 PACKAGES = ("numpy", "scipy", "ortools", "highspy", "pyscipopt", "localmip")
+MOST_BROKEN = 100
 
 
 def opening_facts(model: Model, config: Mapping[str, Any]) -> dict[str, Any]:
@@ -47,6 +49,7 @@ def costly_facts(model: Model) -> dict[str, Any]:
 
 def summary(facts: Mapping[str, Any], result: Result, warnings: list[str]) -> dict[str, Any]:
     keys = ("status", "objective", "bound", "gap", "start_objective", "seconds", "interrupted", "error")
+    conflict, closest = result.conflict, result.closest
     return {
         "format_version": facts.get("format_version"),
         **{key: getattr(result, key) for key in keys},
@@ -54,6 +57,8 @@ def summary(facts: Mapping[str, Any], result: Result, warnings: list[str]) -> di
         "stop_detail": result.stop_detail or None,
         **facts,
         "ray": dict(result.ray) or None,
+        "conflict": conflict and {key: value for key, value in vars(conflict).items() if key != "lines"},
+        "closest": closest and {"breaks": len(closest.broken), "broken": dict(islice(closest.broken.items(), MOST_BROKEN))},
         "warnings": warnings,
         "moves": [_totals(phase, move, totals) for (phase, move), totals in result.moves.items()],
         "idle_moves": [
