@@ -5,6 +5,8 @@ import os
 import signal
 import subprocess
 import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import nbclient
@@ -69,6 +71,18 @@ def test_a_callback_hears_improvements_and_stops_the_run():
     assert lnsflow.solve(HARD, start=result, workers=1, callback=bool).start_objective == result.objective
 
 
+def test_a_solve_in_one_thread_is_cancelled_from_another_and_keeps_its_result(tmp_path):
+    cancel, found = threading.Event(), threading.Event()
+    with ThreadPoolExecutor() as pool:
+        arguments = {"cancel": cancel, "callback": lambda _: found.set(), "output": tmp_path}
+        solving = pool.submit(lnsflow.solve, HARD, "solver", 600, workers=1, **arguments)
+        found.wait(PATIENCE)
+        cancel.set()
+        result = solving.result(PATIENCE)
+    assert (result.status, result.stop_reason, result.interrupted) == ("feasible", "interrupted", True)
+    assert json.loads((tmp_path / "result.json").read_text())["objective"] == result.objective
+
+
 def test_a_callbacks_exception_is_raised_after_the_files_are_final(tmp_path):
     with pytest.raises(ZeroDivisionError):
         lnsflow.solve(HARD, time_limit=600, workers=1, output=tmp_path, callback=lambda _: 1 / 0)
@@ -94,6 +108,7 @@ def test_a_function_is_a_neighborhood_in_a_mapping_or_beside_a_named_strategy(tm
     ("arguments", "expected"),
     [
         ({"timelimit": 3}, "did you mean 'time_limit'"),
+        ({"cancel": True}, "threading.Event"),
         ({"time_limit": -1}, "above 0"),
         ({"strategy": {"phase": {}}}, "did you mean 'phases'"),
         ({"overrides": ["strategy.pool.capacty=3"]}, "did you mean 'capacity'"),
