@@ -6,13 +6,14 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, TextIO
 
-from lnsflow.cli.closing import closing_table, ending, idle_moves, verdict
+from lnsflow.cli.closing import closing_table, ending, explanation, idle_moves, verdict
 from lnsflow.cli.text import number, percent, say, shortest, warn, write
 from lnsflow.model.model import Model
 from lnsflow.model.solution import relative_gap
 from lnsflow.run import RunListener
 from lnsflow.search.events import Improvement, MoveRecord
 from lnsflow.search.result import Result
+from lnsflow.system import takes_escapes
 from lnsflow.text import printable
 from lnsflow.tracking.address import public_address
 from lnsflow.tracking.files import ERRORS
@@ -37,7 +38,7 @@ class Display(RunListener):
         self, config: Mapping[str, Any], live: bool, quiet: bool = False, stream: TextIO | None = None
     ) -> None:
         self._config, self._quiet, self._stream = config, quiet, stream
-        self._live = live and not quiet and os.environ.get("TERM") != "dumb"
+        self._live = live and not quiet and takes_escapes()
         self._best: Improvement | None = None
         self._printed: Improvement | None = None
         self._printed_at = 0.0
@@ -86,7 +87,7 @@ class Display(RunListener):
 
     def finished(self, result: Result, folder: Path | None) -> None:
         self._print_best(result.seconds)
-        for paragraph in filter(None, (closing_table(result), idle_moves(result))):
+        for paragraph in filter(None, (closing_table(result), idle_moves(result), explanation(result))):
             self._say("", *paragraph)
         self._say("", *ending(result))
         say(verdict(result), self._stream)

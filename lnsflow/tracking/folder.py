@@ -9,12 +9,14 @@ from pathlib import Path
 from typing import Any
 
 from lnsflow.errors import InputError
+from lnsflow.formats.explanations import format_closest, format_conflict
 from lnsflow.formats.solutions import format_solution
 from lnsflow.model.model import Model
 from lnsflow.search.events import Improvement, Listener, MoveRecord
 from lnsflow.search.result import Result
+from lnsflow.system import Lock
 from lnsflow.tracking import files
-from lnsflow.tracking.claim import FolderLock, clear, fresh_folder, styled_solution
+from lnsflow.tracking.claim import clear, fresh_folder, styled_solution
 from lnsflow.tracking.summary import costly_facts, opening_facts, summary
 
 PROMISED_DELAY = 0.1
@@ -43,7 +45,7 @@ class RunFolder(Listener):
         self._model, self._config, self._warn = model, config, warn
         self._facts = opening_facts(model, config)
         self.path = (fresh_folder(Path("outputs"), self._facts["model"]) if path is None else Path(path)).absolute()
-        self._lock: FolderLock | None = None
+        self._lock: Lock | None = None
         self._best: Improvement | None = None
         self._warnings: list[str] = []
         self._tracebacks: dict[str, str] = {}
@@ -106,6 +108,10 @@ class RunFolder(Listener):
             for rank, kept in enumerate(result.pool, 1):
                 text = partial(format_solution, self._model, kept.values, self._model.objective(kept.values))
                 self._put(f"{files.POOL}/{rank:03}.sol", text)
+        if result.conflict is not None:
+            self._put(files.CONFLICT, partial(format_conflict, result.conflict))
+        if result.closest is not None:
+            self._put(files.CLOSEST, partial(format_closest, self._model, result.closest))
         self._put(files.RESULT, lambda: files.json_text(summary(self._facts, result, self._warnings)))
         self._flush()
         if self._failing:
@@ -134,7 +140,7 @@ class RunFolder(Listener):
 
     def _claim(self) -> None:
         self.path.mkdir(parents=True, exist_ok=True)
-        lock = FolderLock(self.path)
+        lock = Lock(self.path)
         try:
             aside = clear(self.path, bool(self._config.get("overwrite")))
         except OSError:
@@ -166,7 +172,7 @@ class RunFolder(Listener):
 
     def _write(self) -> None:
         """The solution goes first and the result last, so that no file tells of a solution that is not on disk."""
-        if self._lock and not self._lock.holds(self.path):
+        if self._lock and not self._lock.stands():
             self.close()  # someone deleted or moved the folder
         if not self._lock:
             self._claim()
