@@ -2,13 +2,20 @@
 select: {use: in_turn}
 moves:
   mutate:
-    repeat: 20
+    repeat: {paper: 20, short: 4}
     reference: {use: better_of_two}
     neighborhood: {use: mutation}
     size: {use: damped_step, start: 0.5, step: 0.2, decay: 0.75, smallest: 0.01}
-    <<: &sub_mip {cutoff: none, hint: false, solver: {nodes: 500, time_share: 0.02}}
+    <<: &sub_mip
+      cutoff: none
+      hint: false
+      solver:
+        nodes: 500
+        time_share: {paper: null, short: 0.02}
+        lean: {paper: false, short: true}
+        interface: pyscipopt
   combine:
-    repeat: 39
+    repeat: {paper: 39, short: 7}
     reference: {use: ranked_pair}
     neighborhood: {use: crossover}
     <<: *sub_mip

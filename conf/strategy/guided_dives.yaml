@@ -1,5 +1,5 @@
 # Guided dives (Danna, Rothberg and Le Pape 2005): the tree explores first the child that agrees with the best solution.
+defaults: [plain_tree, _self_]
 phases:
   tree:
-    host: {use: tree, guided: true}
-    moves: {}
+    host: {guided: true}

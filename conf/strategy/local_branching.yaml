@@ -3,16 +3,20 @@ phases:
   start: {use: dive_first}
   branch:
     parallel: false
-    diversify: {use: local_branching, refine: refine}
+    diversify:
+      use: local_branching
+      refine: refine
+      rows: {paper: null, short: 2}
+      limit_strong: {paper: false, short: true}
     stop:
-      diversifications: {at_most: 2}
-      time: {share: 0.4}
+      diversifications: {at_most: 10}
+      time: {share: 0.8}
     moves:
       refine:
         neighborhood: {use: local_branching}
-        solver: {time_share: 0.05}
+        solver: &sub_mip {time_share: 0.03, lean: {paper: false, short: true}, interface: pyscipopt}
       ball:
         neighborhood: {use: local_branching}
         size: {use: local_branching, k: 20}
-        solver: {time_share: 0.05}
+        solver: *sub_mip
   finish: {use: finish}

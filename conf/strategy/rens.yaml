@@ -1,7 +1,9 @@
-# RENS (Berthold 2007): the best rounding of the LP optimum. If it finds none, any solution will do.
+# RENS (Berthold 2007): the best rounding of the LP optimum. If it finds none in half of the time, any solution will do.
 phases:
   round:
     parallel: false
+    stop:
+      time: {share: 0.5, unless_feasible: true}
     moves:
       lp: {times: 1, reference: none, cutoff: none, solver: {use: lp}}
       rens:
@@ -9,5 +11,8 @@ phases:
         reference: none
         cutoff: none
         neighborhood: {use: rens, integers_fixed: 0.5, all_fixed: 0.25}
-        solver: {nodes: 10000, stall_nodes: 500}
-  fallback: {use: dive_first}
+        solver: {nodes: 10000, stall_nodes: 500, lean: {paper: false, short: true}}
+  fallback:
+    use: dive_first
+    moves:
+      dive: {solver: {time_share: 0.15}}

@@ -8,4 +8,4 @@ phases:
       soft_fixing:
         neighborhood: {use: soft_fixing}
         size: {use: fixed, value: 0.1}
-        solver: {time_share: 0.05}
+        solver: {time_share: 0.05, lean: {paper: false, short: true}, interface: pyscipopt}

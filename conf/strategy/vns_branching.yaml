@@ -3,14 +3,14 @@ phases:
   start: {use: dive_first}
   search:
     parallel: false
-    diversify: {use: vns_branching}
+    diversify: {use: vns_branching, rows: {paper: null, short: 0}}
     moves:
       descend:
         neighborhood: {use: local_branching}
-        size: {use: ladder, step: 1}
-        solver: {time_share: 0.05}
+        size: {use: ladder, step: {paper: 1, short: 8}}
+        solver: &sub_mip {time_share: 0.03, lean: {paper: false, short: true}, interface: pyscipopt}
       shake:
         neighborhood: {use: ring, width: 5}
         size: {use: ladder, step: 5, success: best}
-        solver: {time_share: 0.1}
+        solver: *sub_mip
   finish: {use: finish}

@@ -1,1 +1,1 @@
-"""The papers' main comparisons, repeated with SCIP and short limits."""
+"""Chooses the models for the comparisons in conf/experiment/paper_*.yaml, and turns their runs into tables."""

@@ -29,6 +29,8 @@ from lnsflow.config.yaml_reader import read_scalar
 from lnsflow.solvers.protocol import Backend
 
 _MISFIT = object()
+_WISHES = {"lean", "interface"}
+"""A move may ask these of the run's solver, whichever that is. One that lacks them goes without."""
 _SWITCHES = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
@@ -139,7 +141,9 @@ class Builder:
         if default is not None:
             return self._make(kind, self.registry.entry_of(kind, type(default)), node, where)
         if kind.name == "solver" and "use" in self.solver:
-            return self.stage(kind, to_node(self.solver).merge(node), where)
+            merged = to_node(self.solver).merge(node)
+            merged.inherited |= _WISHES & node.keys()
+            return self.stage(kind, merged, where)
         raise where.error(f"needs `use: NAME`; {suggest('', self.registry.names(kind))}")
 
     def _entry(self, kind: Kind, use: Any, where: Where) -> Entry:

@@ -11,6 +11,7 @@ from lnsflow.config.node import Node, Where, has_interpolation, name_of, suggest
 from lnsflow.config.options import FREE_KEYS, Options, build_options, build_strategy
 from lnsflow.config.overrides import GROUPS, HYDRA_PATH_KEYS, RUN_GROUPS, Override, overrides_in, parse_override
 from lnsflow.config.registry import Registry
+from lnsflow.config.scaled_values import scale
 from lnsflow.config.schema import parameters_of
 from lnsflow.config.short_keys import SHORT_KEYS, ShortKeys, last_choice, move_name
 from lnsflow.config.yaml_reader import read_yaml
@@ -161,6 +162,7 @@ def _saved_overrides(path: Path) -> list[Override]:
 def _validate(config: Node, registry: Registry) -> None:
     """Build everything once, and keep the top-level values as they were understood."""
     options = build_options(config, registry)
+    scale(config["strategy"], options.time_limit)
     build_strategy(config, registry)
     for key in ("time_limit", "workers", "tracking", "deterministic", "overwrite", "write_pool", "debug", "seed"):
         config[key] = getattr(options, key)

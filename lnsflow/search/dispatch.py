@@ -14,7 +14,7 @@ from lnsflow.model.solution import Relaxation, Solution
 from lnsflow.model.violation import Violation
 from lnsflow.search.executor import Workers
 from lnsflow.search.ledger import Ledger
-from lnsflow.search.task import Bounded, Found, Message, Notice, Task, Waiting
+from lnsflow.search.task import Bounded, Counted, Found, Message, Notice, Task, Waiting
 from lnsflow.solvers.protocol import Outcome, Status
 from lnsflow.stages.lineage import Lineage
 from lnsflow.stages.plan import Plan
@@ -44,6 +44,9 @@ class Solve:
     gain: float = 0.0
     new_best: bool = False
     bound: float = -math.inf
+    nodes: int | None = None
+    """Those of all its turns, if its solver counts them."""
+    earlier_nodes: int = 0
 
 
 class Dispatcher:
@@ -112,6 +115,8 @@ class Dispatcher:
                 self._take(solve, values)
             case Bounded(value, checked):
                 self._take_bound(solve, value, checked=checked)
+            case Counted(nodes):
+                solve.nodes = nodes
             case Relaxation():
                 self._take_relaxation(solve, message)
             case Waiting():
@@ -124,6 +129,8 @@ class Dispatcher:
         if self.paused.pop(solve.ticket, None) is not None:
             solve.began = time.monotonic()
         self.running.pop(solve.ticket, None)
+        if outcome.nodes is not None:
+            solve.nodes = outcome.nodes
         refusals = [refusal for values in outcome.solutions if (refusal := self._take(solve, values)) is not None]
         if refusals and len(refusals) == len(outcome.solutions):
             outcome = Outcome(Status.NOTHING, seconds=outcome.seconds, error=f"its solution is wrong: {refusals[0]}")

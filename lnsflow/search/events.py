@@ -33,6 +33,8 @@ class MoveRecord:
     total_seconds: float
     gain: float
     improved: bool
+    nodes: int | None = None
+    """Those that its solver searched in this call, if the back end tells."""
 
 
 class Listener:

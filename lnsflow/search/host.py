@@ -35,7 +35,9 @@ class Driver(Protocol):
 
 
 class Host(Protocol):
-    """Runs a phase, in the search's process. Its attribute `brings` may list needs that it meets itself."""
+    """Runs a phase, in the search's process. Its attribute `brings` may list needs that it meets itself, and `resumes`
+    the solves that it takes over from the phase before.
+    """
 
     def __call__(self, driver: Driver) -> None: ...
 

@@ -92,7 +92,7 @@ class PhaseRun:
         self._active = True
         self._done_before = set(filter(self._launcher.is_done, self._phase.moves))
         if not self.over():
-            self._launcher.keep_only(self._phase.moves)
+            self._launcher.keep_only([*self._phase.moves, *getattr(self._phase.host, "resumes", ())])
             with blame(self._phase.host):
                 self._phase.host(self)
         self._active = False
@@ -131,6 +131,8 @@ class PhaseRun:
             return "the run ended during its first call"
         if move in self._done_before:
             return "it had finished in an earlier phase"
+        if self._hosted and not self._started:
+            return f"the phase ended before the {' or '.join(self._hosted)} stopped for it"
         return f"its turn had not come when {self._stopped.detail if self._stopped else 'the phase ended'}"
 
     def serve(self, size: float | None) -> bool:
@@ -263,7 +265,7 @@ class PhaseRun:
         self._ledger.record(self._record_of(solve, outcome))
         self._count_failure(plan.arm, outcome, solve.began)
         attempt = Attempt(plan, outcome, solution, gain, solve.new_best, accepted, seconds, solve.bound)
-        solve.solution, solve.gain, solve.new_best = None, 0.0, False
+        solve.solution, solve.gain, solve.new_best, solve.earlier_nodes = None, 0.0, False, solve.nodes or 0
         if plan.arm.move in self._phase.moves:
             self._tell_stages(attempt, solve.lineage)
 
@@ -296,6 +298,7 @@ class PhaseRun:
             total,
             abs(state.sign) * solve.gain if state.best is not None else 0.0,
             solve.new_best,
+            None if solve.nodes is None else max(0, solve.nodes - solve.earlier_nodes),
         )
 
     def _count_failure(self, arm: Arm, outcome: Outcome, began: float) -> None:

@@ -62,6 +62,8 @@ def make_plan(arm: Arm, move: Move, phase: Phase, state: State, accept: Acceptan
         restriction = plan.neighborhood(context)
         if restriction is None:
             cause = "its neighborhood did not apply to this model and its solutions"
+            if refusal := getattr(plan.neighborhood, "refusal", ""):
+                cause = f"its neighborhood did not apply: {refusal}"
             if plan.neighborhood is not move.neighborhood:
                 cause = "the diversification gave it no turn"
             return Lack(cause, Need.SOLUTIONS if Need.SOLUTIONS in move.needs else None)

@@ -16,7 +16,7 @@ from lnsflow.model.risk import find_risk
 from lnsflow.model.scaling import with_tight_big_m
 from lnsflow.model.solution import Relaxation, tolerance
 from lnsflow.search.link import Link
-from lnsflow.search.task import Bounded, Found, Task, Waiting
+from lnsflow.search.task import Bounded, Counted, Found, Task, Waiting
 from lnsflow.solvers.answers import conclude, looks_feasible
 from lnsflow.solvers.lp import complete, improving_ray
 from lnsflow.solvers.protocol import Channel, Job, Outcome, Status
@@ -191,6 +191,9 @@ class _Translator(Channel):
     def relaxation(self, relaxation: Relaxation) -> None:
         if self._keeps_objective:
             self._link.send(_expand(self._sub, relaxation))
+
+    def nodes(self, count: int) -> None:
+        self._link.send(Counted(count))
 
     def incumbent(self) -> Floats | None:
         values = self._link.incumbent()

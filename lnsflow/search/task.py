@@ -45,6 +45,13 @@ class Bounded:
 
 
 @dataclass(frozen=True)
+class Counted:
+    """The nodes that the solver has searched so far."""
+
+    nodes: int
+
+
+@dataclass(frozen=True)
 class Waiting:
     """The solver stands still until it is resumed."""
 
@@ -56,5 +63,5 @@ class Notice:
     text: str
 
 
-Message = Found | Bounded | Relaxation | Waiting | Notice | Outcome
+Message = Found | Bounded | Counted | Relaxation | Waiting | Notice | Outcome
 """An `Outcome` is a task's last message."""

@@ -24,9 +24,15 @@ class Tree(Checked):
     on_incumbent: tuple[str, ...] = param((), "Moves that run after each new best solution instead, while they apply")
     guided: bool = param(False, "Guided dives: explore first the child that agrees with the best solution")
     lns: bool = param(False, "Keep SCIP's own LNS heuristics and its guided diving in the tree")
+    lean: bool = param(False, "The settings of `scip`'s `lean`, with which the tree leaves its root soon")
+    resume: bool = param(False, "Go on in the tree of the phase before, which keeps its own settings and stops")
     parameters: RawParameters = param(help="SCIP's own parameters for the tree", factory=dict)
 
     brings = ("tree", "solution", "solutions", "lp")
+
+    @property
+    def resumes(self) -> tuple[str, ...]:
+        return ("tree",) if self.resume else ()
 
     def __call__(self, driver: Driver) -> None:
         state = driver.state
@@ -37,6 +43,7 @@ class Tree(Checked):
         tree = ScipTree(
             parameters=self.parameters,
             lns=self.lns,
+            lean=self.lean,
             every=self.every if at_nodes else None,
             depths=self.depths,
             patience=self.patience and self.patience * state.time_limit,

@@ -1,5 +1,6 @@
 """What all adapters share: how a cutoff and a hint reach a back end, and how its answer becomes an outcome."""
 
+import time
 from collections.abc import Iterable
 
 import numpy as np
@@ -10,7 +11,7 @@ from lnsflow.model.model import Floats, Model
 from lnsflow.model.objective import objective_step
 from lnsflow.model.solution import tolerance
 from lnsflow.model.violation import FEASIBILITY
-from lnsflow.solvers.protocol import Job, Limits, Outcome, Status
+from lnsflow.solvers.protocol import Channel, Job, Limits, Outcome, Status
 
 GAP = 1e-7
 """The relative and absolute gap at which back ends stop: well inside `OPTIMALITY`."""
@@ -18,10 +19,24 @@ TIGHT = 1e-9
 """The tolerance of a careful job: the least that all back ends take."""
 NODES_PER_SECOND = 100
 """What a second is worth in a deterministic run, for back ends that cannot count their work."""
+_COUNT_EVERY = 0.05
+"""In seconds. A message for each node would slow a fast tree down."""
 
 
 class UnsupportedError(Exception):
     """The back end cannot take this model or this parameter."""
+
+
+class NodeCounter:
+    """Tells the search how far a long solve is, as that may be paused or ended before it answers."""
+
+    def __init__(self, channel: Channel) -> None:
+        self._channel, self._count, self._due = channel, 0, 0.0
+
+    def report(self, count: int) -> None:
+        if count > self._count and (now := time.monotonic()) >= self._due:
+            self._count, self._due = count, now + _COUNT_EVERY
+            self._channel.nodes(count)
 
 
 def refuse_indicators(model: Model) -> None:

@@ -1,7 +1,7 @@
 """HiGHS, through highspy: the copy inside OR-Tools crashes on hints and returns nothing at a limit."""
 
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from lnsflow.parameters import param
 from lnsflow.solvers.answers import (
     GAP,
     TIGHT,
+    NodeCounter,
     clock_and_nodes,
     conclude,
     model_under_cutoff,
@@ -78,7 +79,8 @@ class Highs(Backend):
         if verdict in (Verdict.OPTIMAL, Verdict.INFEASIBLE) and _stops_at_a_gap(self.parameters):
             verdict = Verdict.ENDED
         bound = info.mip_dual_bound if mixed and info.mip_node_count > 0 else -np.inf
-        return conclude(job, points, spent, Claim(verdict, "highs", bound))
+        outcome = conclude(job, points, spent, Claim(verdict, "highs", bound))
+        return replace(outcome, nodes=max(0, info.mip_node_count))
 
 
 def _stops_at_a_gap(parameters: dict[str, Any]) -> bool:
@@ -91,7 +93,7 @@ def _listen(highs: Any, job: Job) -> None:
     import highspy
 
     kinds, limits = highspy.cb.HighsCallbackType, job.limits
-    reported = -np.inf
+    reported, counter = -np.inf, NodeCounter(job.channel)
     checks_left = _CHECKS_PER_SECOND * limits.seconds if limits.deterministic and limits.seconds else np.inf
 
     def hear(kind: int, message: str, out: Any, into: Any, data: None) -> None:
@@ -104,6 +106,7 @@ def _listen(highs: Any, job: Job) -> None:
         else:
             checks_left -= 1
             into.user_interrupt = checks_left < 0
+            counter.report(out.mip_node_count)
             if reported < out.mip_dual_bound < np.inf:
                 reported = out.mip_dual_bound
                 job.channel.bound(min(reported, job.cutoff))

@@ -61,6 +61,9 @@ class Channel:
     def relaxation(self, relaxation: Relaxation) -> None:
         """Report an LP solution."""
 
+    def nodes(self, count: int) -> None:
+        """Report the nodes searched so far."""
+
     def incumbent(self) -> Floats | None:
         """The search's best solution, if it changed since the last call."""
         return None
@@ -123,6 +126,8 @@ class Outcome:
     """The back end got into numerical trouble, or its best point held only within its tolerances."""
     trace: str | None = None
     """Set by the engine: the traceback of what the solver raised."""
+    nodes: int | None = None
+    """The nodes that it searched, if the back end tells."""
 
     @property
     def proved(self) -> bool:

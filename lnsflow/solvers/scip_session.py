@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from lnsflow.model.claims import Claim, Verdict
 from lnsflow.model.model import Floats, Model
 from lnsflow.model.solution import Relaxation
-from lnsflow.solvers.answers import GAP, UnsupportedError, conclude, usable_hint
+from lnsflow.solvers.answers import GAP, NodeCounter, UnsupportedError, conclude, usable_hint
 from lnsflow.solvers.protocol import Job, Outcome, RawParameters
 
 _VERDICTS = {
@@ -36,7 +37,7 @@ class ScipSession:
             except (KeyError, ValueError, TypeError):
                 raise UnsupportedError(f"SCIP has no parameter {name!r} that takes the value {value!r}") from None
         self.variables = _load(self.scip, job.model)
-        self._bound = -np.inf
+        self._bound, self._counter = -np.inf, NodeCounter(job.channel)
         if np.isfinite(job.cutoff):
             self.scip.setObjlimit(job.cutoff + 1e-9 * max(1.0, abs(job.cutoff)))  # SCIP's limit is strict
         if (hint := usable_hint(job)) is not None:
@@ -94,7 +95,8 @@ class ScipSession:
         if verdict is Verdict.ENDED and scip.getGap() <= GAP:
             verdict = Verdict.OPTIMAL
         points = [self.values(scip.getBestSol())] if scip.getNSols() and verdict is not Verdict.NO_OPTIMUM else []
-        return conclude(self.job, points, time.perf_counter() - began, Claim(verdict, "scip", scip.getDualbound()))
+        outcome = conclude(self.job, points, time.perf_counter() - began, Claim(verdict, "scip", scip.getDualbound()))
+        return replace(outcome, nodes=scip.getNTotalNodes())
 
     def _solution_of(self, values: Floats) -> Any:
         solution = self.scip.createOrigSol()
@@ -106,6 +108,7 @@ class ScipSession:
         self.job.channel.solution(self.values(scip.getBestSol()))
 
     def _exchange(self) -> bool:
+        self._counter.report(self.scip.getNTotalNodes())
         bound = self.scip.getDualbound()
         if self._bound < bound and abs(bound) < 1e19:
             self._bound = bound

@@ -68,6 +68,7 @@ class _Stops:
         return relaxation is not None
 
     def _wait(self) -> bool:
+        self._session.job.channel.nodes(self._session.scip.getNTotalNodes())
         self._session.job.channel.wait()
         improved = self._session.take_incumbent()
         self._incumbent, self._resumed = self._session.scip.getPrimalbound(), time.monotonic()

@@ -6,7 +6,7 @@ from typing import Literal
 from lnsflow.model.solution import relative_gap
 from lnsflow.stages.state import State
 
-Condition = Literal["continuous", "discrete", "pure", "raw", "lp", "no_lp", "near", "far"]
+Condition = Literal["continuous", "discrete", "pure", "raw", "lp", "no_lp", "near", "far", "no_start"]
 
 _PURE = 0.05
 _NEAR = 0.02
@@ -36,6 +36,7 @@ _TESTS: dict[Condition, Callable[[State], bool]] = {
     "no_lp": lambda state: not _has_lp(state),
     "near": _is_near,
     "far": lambda state: not _is_near(state),
+    "no_start": lambda state: state.best is None or state.best.source != "start",
 }
 
 

@@ -66,7 +66,7 @@ class Neighborhood(Protocol):
     """Says what a sub-MIP may change; None if it does not apply.
 
     It is not called without a reference, unless it sets `needs_reference = False`, nor without an LP solution that it
-    declares with `lnsflow.needs`.
+    declares with `lnsflow.needs`. Its attribute `refusal` may say why it last returned None.
     """
 
     def __call__(self, context: Context) -> Restriction | None: ...

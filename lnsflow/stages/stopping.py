@@ -14,6 +14,7 @@ class Time(Checked):
 
     seconds: float | None = param(None, "The time", at_least=0)
     share: float | None = param(None, "The time as a share of `time_limit`", at_least=0, at_most=1)
+    unless_feasible: bool = param(False, "Only if there is no solution by then")
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -21,6 +22,8 @@ class Time(Checked):
             raise InputError("seconds or share must be given")
 
     def __call__(self, state: State) -> bool:
+        if self.unless_feasible and state.best is not None:
+            return False
         spent = state.elapsed - state.phase_began
         if self.seconds is not None and spent >= self.seconds:
             return True

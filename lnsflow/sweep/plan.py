@@ -99,8 +99,14 @@ class SweepPlan:
             swept = Node()
             for axis, each in zip(self.axes, chosen, strict=True):
                 if len(axis.overrides) > 1:
-                    swept.merge_key(each.key, to_node(each.value), each.place)
+                    swept.merge_key(each.key, to_node(_label(each)), each.place)
             yield [*self.sources, *chosen], to_plain(swept)
+
+
+def _label(override: Override) -> Any:
+    """A strategy that is written out goes by its `name`."""
+    written_out = override.key == "strategy" and isinstance(override.value, Node)
+    return override.value.get("name", override.value) if written_out else override.value
 
 
 def read_plan(arguments: Sequence[str], saved: Node | None = None) -> SweepPlan:

@@ -42,11 +42,14 @@ COLUMNS: dict[str, dict[str, type]] = {
         "outcome": str,
         "objective": float,
         "solve_seconds": float,
+        "nodes": int,
     },
     GAINS: {"total_seconds": float, "gain": float, "improved": int},
     BOUNDS: {"seconds": float, "bound": float},
 }
 
+_OPTIONAL = {"nodes": ""}
+"""Columns that older run folders lack."""
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
 
 
@@ -92,7 +95,7 @@ def read_table(path: Path) -> list[dict[str, Any]]:
     content = path.read_bytes() if path.exists() else b""
     text = content[: content.rfind(b"\n") + 1].decode("utf-8-sig", "replace")
     return [
-        {name: _parse(row[name], kind) for name, kind in columns.items()}
+        {name: _parse((_OPTIONAL | row)[name], kind) for name, kind in columns.items()}
         for row in csv.DictReader(io.StringIO(text, newline=""))
         if None not in row.values()
     ]

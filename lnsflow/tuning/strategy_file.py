@@ -4,6 +4,7 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
+from lnsflow.config.scaled_values import is_scaled
 from lnsflow.sweep.jobs import first_composition
 from lnsflow.sweep.plan import SweepPlan
 from lnsflow.tracking.files import yaml_text
@@ -28,7 +29,8 @@ def strategy_text(plan: SweepPlan, summary: Mapping[str, Any]) -> str:
 
 
 def _with_interpolations(resolved: Any, written: Any) -> Any:
-    """A limit written as `${time_limit}` must go on following the run's."""
+    """A limit written as `${time_limit}`, or as a `paper` and a `short` value, must go on following the run's."""
     if isinstance(resolved, dict) and isinstance(written, dict):
         return {key: _with_interpolations(value, written.get(key)) for key, value in resolved.items()}
-    return written if isinstance(written, str) and "${" in written else resolved
+    follows = "${" in written if isinstance(written, str) else is_scaled(written)
+    return written if follows else resolved

@@ -69,7 +69,7 @@ def worst_solution(model):
 def test_the_exact_strategies_agree_with_brute_force(seed):
     model, branch = random_model(seed), "strategy.phases.branch"
     optimum, start = brute_force(model), worst_solution(model)
-    general = ("scaled", "unit", "ignored")[seed % 3]
+    general = ("scaled", "unit", "ignored", "at_bounds", "at_lower")[seed // 2 % 5]
     tight = [f"{branch}.moves.ball.size.k=1", f"{branch}.stop.diversifications.at_most={seed % 2}"]
     tight += [f"+{branch}.moves.{move}.neighborhood.general={general}" for move in ("ball", "refine")]
     unproved = [*tight, f"+{branch}.moves.ball.solver.solutions=1", f"+{branch}.moves.refine.times={seed // 2 % 2}"]
@@ -99,6 +99,28 @@ def test_rens_without_limits_gives_the_best_rounding_or_proves_that_there_is_non
     assert result.objective == pytest.approx(best, abs=1e-5)
     if best is None:
         assert (result.status, result.moves["round", "rens"].outcomes) == ("unknown", {"infeasible": 1})
+
+
+def test_rens_leaves_time_for_its_fallback_unless_it_has_a_solution():
+    no_time = {"strategy.phases.round.stop.time.share": 0}
+    assert list(lnsflow.solve(knapsacks(), "rens", workers=1, **no_time).moves) == [("fallback", "dive")]
+    assert ("round", "rens") in lnsflow.solve(knapsacks(), "rens", workers=1, start=np.zeros(40), **no_time).moves
+
+
+def test_rens_in_the_tree_says_why_it_did_not_run():
+    strict = {"strategy.phases.tree.moves.rens.neighborhood.integers_fixed": 1}
+    cause = lnsflow.solve(knapsacks(columns=20), "rens_tree", workers=1, **strict).idle_moves["tree", "rens"]
+    assert "of 20 integers are whole in the LP solution, and `integers_fixed` asks for 100%" in cause
+    cause = lnsflow.solve(Model.build([1, 1], upper=1, integer=True), "rens_tree", workers=1).idle_moves["tree", "rens"]
+    assert cause == "the phase ended before the tree stopped for it"
+
+
+def test_polishing_starts_from_the_pool_of_a_tree_unless_it_has_a_start():
+    overrides = ["strategy.phases.seed.moves.tree.solver.nodes=30", "strategy.phases.polish.stop.moves=0"]
+    result = lnsflow.solve(knapsacks(), "polishing", workers=1, overrides=overrides)
+    assert sum(each.source == "tree" for each in result.pool) > 1
+    result = lnsflow.solve(knapsacks(), "polishing", workers=1, start=np.zeros(40), overrides=overrides)
+    assert not result.moves
 
 
 def test_lb_relax_frees_what_the_lp_of_local_branching_moves():

@@ -37,7 +37,7 @@ def center_of(task):
 def play(monkeypatch):
     """Answer the sub-MIPs with `script`, and return them along with the first one that has no answer."""
 
-    def play(strategy, script, *overrides, model=BINARY, start=50):
+    def play(strategy, script, *overrides, model=BINARY, start=50, paper=True):
         tasks, answers = [], iter(script)
 
         def perform(model, task, link):
@@ -50,8 +50,8 @@ def play(monkeypatch):
             return Outcome(Status(status), solutions, bound.get(status, -math.inf))
 
         monkeypatch.setattr("lnsflow.executors.local.perform", perform)
-        options = {"start": point(model, start), "executor": "inline", "overrides": overrides}
-        play.result = lnsflow.solve(model, strategy, 1000, **options)
+        options = {"start": point(model, start), "executor": "inline", "overrides": overrides, "strategy.paper": paper}
+        play.result = lnsflow.solve(model, strategy, 1000 if paper else 60, **options)
         assert play.result.error is None
         return tasks
 
@@ -86,7 +86,13 @@ def test_local_branching_follows_figure_5(play, script, rows, strong):
     if strong:
         assert task.limits.seconds > 900
     else:
-        assert (task.cutoff, task.limits.seconds) == (SIZE - rows[0][0] - 0.5, 50)
+        assert (task.cutoff, task.limits.seconds) == (SIZE - rows[0][0] - 0.5, 30)
+
+
+def test_in_a_short_run_a_ball_keeps_few_rows_and_a_strong_diversification_has_a_limit(play):
+    *_, ball, _, strong = play("local_branching", ["found 52", "found 54", "found 56", "nothing", "nothing"], paper=False)
+    assert rows_of(ball)[1:] == [(52, 1, ANY), (54, 1, ANY)]
+    assert is_strong(strong) and strong.limits.seconds == ball.limits.seconds < 3
 
 
 def test_local_branching_refines_each_solution_that_was_not_proved(play):
@@ -146,7 +152,9 @@ def test_the_asymmetric_and_soft_fixing_rows_hold_only_the_support(play):
         (["optimal 51", "nothing"], [(51, 5, 10)]),
         (["optimal 51", "infeasible", "nothing", "found 44"], [(44, 0, 1)]),
         (["nothing", "infeasible"], [(50, 10, 15)]),
-        (["nothing", "found 44", "nothing", "nothing"], [(50, 5, 10)]),
+        (["nothing", "found 44", "nothing", "nothing"], [(50, 0, 1)]),
+        (["nothing", "nothing", "infeasible"], [(50, 0, 2)]),
+        (["nothing", "nothing", "nothing"], [(50, 10, 15)]),
         (["nothing", "found 44", "optimal 45", "nothing"], [(50, 10, 15)]),
         (["nothing", "found 44", "nothing", "found 40", *["infeasible"] * 11, "found 52", "nothing"], [(52, 5, 10)]),
     ],

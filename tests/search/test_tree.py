@@ -12,7 +12,7 @@ from lnsflow.model.check import row_excess
 from lnsflow.model.model import Model
 from lnsflow.search.engine import search
 from lnsflow.search.settings import Settings
-from lnsflow.search.strategy import Move
+from lnsflow.search.strategy import Move, Strategy
 from lnsflow.search.tree import Tree
 from lnsflow.solvers.protocol import Backend, Channel, Job, Limits, Outcome, Status
 from lnsflow.solvers.scip import Scip
@@ -22,7 +22,7 @@ from lnsflow.stages.neighborhoods.balls import LocalBranching
 from lnsflow.stages.references import FreshBest
 from lnsflow.stages.sizes.rules import Halving
 from tests.search.knapsacks import knapsacks
-from tests.search.running import one_phase, run_strategy
+from tests.search.running import one_phase, run_config, run_strategy
 from tests.tiny import brute_force, random_model
 
 BARE = {
@@ -168,6 +168,26 @@ def test_the_time_limit_and_an_interrupt_get_out_of_a_stop(interrupt):
     strategy = one_phase({"mine": Move(neighborhood=at_a_stop, solver=Fails())}, 100, host=Tree(parameters=BARE))
     result = search(knapsacks(), strategy, settings, start=np.zeros(40))
     assert (result.status, result.interrupted, result.error) == ("feasible", interrupt, None)
+
+
+def test_each_row_of_the_tree_and_of_its_moves_counts_its_own_nodes():
+    overrides = ["strategy.phases.tree.host={every: 20, patience: null}", "strategy.stop.moves=4"]
+    _, log = run_config(knapsacks(), "rins", np.zeros(40), overrides)
+    assert [record.nodes for record in log.records if record.move == "tree"][:4] == [1, 20, 20, 20]
+    assert all(0 <= record.nodes <= 1000 for record in log.records if record.move == "rins")
+    for solver in ("scip", "highs"):
+        _, log = run_config(knapsacks(), "solver", overrides=[f"solver={solver}", "solver.nodes=3"])
+        assert [record.nodes for record in log.records] == [3]
+
+
+@pytest.mark.parametrize(("resume", "nodes"), [(True, 20), (False, 1)])
+def test_a_phase_goes_on_in_the_tree_of_the_one_before_or_starts_its_own(resume, nodes):
+    def phase(**host):
+        moves = {"mine": Move(neighborhood=LocalBranching(), solver=Fails())}
+        return one_phase(moves, 2, host=Tree(every=20, patience=None, parameters=BARE, **host)).phases["only"]
+
+    _, log = run_strategy(knapsacks(), Strategy({"first": phase(), "then": phase(resume=resume)}), np.zeros(40))
+    assert next(record.nodes for record in log.records if (record.phase, record.move) == ("then", "tree")) == nodes
 
 
 def test_a_short_run_stops_during_the_root():

@@ -50,6 +50,16 @@ def free(model, restriction):
 
 
 @pytest.mark.parametrize(
+    ("general", "center", "weights"),
+    [("at_bounds", [1, 1, 0], [1, 0, 1 / 2]), ("at_lower", [1, 1, 0], [0, 0, 1 / 2]), ("at_lower", [0, 1, 2], [1, 0, 0])],
+)
+def test_the_relaxed_distances_count_only_integers_at_a_bound_and_add_no_column(general, center, weights):
+    ball = Distance.around(BOX, np.array(center, dtype=float), general).at_most(0.5)
+    assert (members(ball) == (np.abs(center - GRID) @ weights <= 0.5)).all()
+    assert not ball.extra_columns
+
+
+@pytest.mark.parametrize(
     ("general", "weights"), [("scaled", [1, 1 / 4, 1 / 2]), ("unit", [1, 1, 1]), ("ignored", [1, 0, 0])]
 )
 @pytest.mark.parametrize("asymmetric", [False, True])

@@ -45,6 +45,16 @@ def test_the_damped_step_follows_the_outcome(status, found, size):
     assert rule(ARM, state) == size
 
 
+def test_a_time_limit_does_not_bring_the_damped_step_down_to_nothing():
+    rule, state, sizes = DampedStep(), State(MODEL, 60), []
+    for _ in range(4):
+        timed_out = attempt("nothing", seconds=1.0)
+        timed_out.plan.limits = Limits(seconds=1.0)
+        rule.observe(timed_out, state)
+        sizes.append(rule(ARM, state))
+    assert sizes == pytest.approx([0.5 * (2 / 3) ** calls for calls in (1, 2, 3, 4)])
+
+
 def test_the_damped_step_shrinks_by_a_quarter_each_pass_down_to_its_least():
     rule, state, steps = DampedStep(), State(MODEL, 60), []
     for _ in range(14):

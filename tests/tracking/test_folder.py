@@ -56,7 +56,8 @@ def test_the_files_of_the_contract(tmp_path):
     assert solution(tmp_path) == "=obj= 7\nx 7\n"
     assert (tmp_path / "trace.csv").read_text() == "seconds,objective,source\n0.25,3.0,start\n0.5,7.0,flip\n"
     assert (tmp_path / "moves.csv").read_text() == (
-        "seconds,phase,move,size,free,solver,outcome,objective,solve_seconds\n0.7,main,flip,0.25,2,scip,found,7.0,0.1\n"
+        "seconds,phase,move,size,free,solver,outcome,objective,solve_seconds,nodes\n"
+        "0.7,main,flip,0.25,2,scip,found,7.0,0.1,\n"
     )
     stored = json.loads((tmp_path / "result.json").read_text())
     expected = {"format_version": 1, "status": "feasible", "objective": 7, "bound": 14, "gap": 0.5, "seconds": 2}

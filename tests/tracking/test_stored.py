@@ -19,13 +19,14 @@ def test_a_stored_folder_of_format_1_still_loads():
     assert [row["objective"] for row in run.trace] == [0, 29, 40]
     assert [row["bound"] for row in run.bounds] == [56, 40]
     assert [(row["solver"], row["free"], row["gain"]) for row in run.moves] == [("scip", 6, 40)]
+    assert run.moves[0]["nodes"] is None
 
 
 def test_a_new_folder_has_the_files_columns_and_keys_of_format_1(tmp_path):
     whole_run(tmp_path)
     assert {path.name for path in tmp_path.iterdir()} == {path.name for path in STORED.iterdir()}
     for table in STORED.glob("*.csv"):
-        assert (tmp_path / table.name).read_text().split()[0] == table.read_text().split()[0]
+        assert (tmp_path / table.name).read_text().startswith(table.read_text().split()[0])
     assert load_run(tmp_path).result.keys() >= load_run(STORED).result.keys()
 
 

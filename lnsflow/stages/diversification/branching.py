@@ -1,12 +1,16 @@
 """Local branching and VNS branching: searches that remember, as rows, where they have been."""
 
+import operator
+from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import reduce
+from typing import TypeVar
 
 from numpy.random import Generator
 
 from lnsflow.model.restriction import Restriction
 from lnsflow.model.solution import Solution
-from lnsflow.parameters import memory, param
+from lnsflow.parameters import Checked, memory, param
 from lnsflow.solvers.protocol import Limits, Status
 from lnsflow.stages.context import Context
 from lnsflow.stages.diversification.kicks import count_diversification, recenter, take_first_solution
@@ -15,6 +19,16 @@ from lnsflow.stages.plan import Attempt, Plan
 from lnsflow.stages.state import State
 
 _PROVED = "proved rows"
+_ROWS_HELP = "How many of the latest reversed and tabu rows a ball keeps, as each is dense; with null, all"
+_Item = TypeVar("_Item")
+
+
+def _latest(items: list[_Item], count: int | None) -> list[_Item]:
+    return items if count is None else items[max(0, len(items) - count) :]
+
+
+def _together(rows: Iterable[Restriction]) -> Restriction:
+    return reduce(operator.and_, rows, Restriction())
 
 
 def _not_now(context: Context) -> None:
@@ -35,8 +49,8 @@ class _Rows:
     dense, and cuts off next to nothing.
     """
 
-    all: Restriction = field(default_factory=Restriction)
-    exact: bool = True
+    most: int | None = None
+    _kept: list[tuple[Restriction, bool]] = field(default_factory=list)
     _refined: dict[Solution, LocalBranching] = field(default_factory=dict)
 
     def certify(self, center: Solution, ball: LocalBranching) -> None:
@@ -47,7 +61,8 @@ class _Rows:
         return self._refined.get(center) == ball or ball.counts_everything(state.model)
 
     def impose(self, plan: Plan) -> None:
-        plan.extra, plan.extra_is_exact, plan.must_move = self.all, self.exact, False
+        plan.extra = _together(row for row, _ in self._kept)
+        plan.extra_is_exact, plan.must_move = all(exact for _, exact in self._kept), False
 
     def reverse(self, attempt: Attempt, ball: LocalBranching, state: State) -> None:
         plan, settled = attempt.plan, _is_settled(attempt, state)
@@ -55,30 +70,34 @@ class _Rows:
         row = distance.beyond(ball.radius(state.model, plan.size))
         self._add(row, settled)
         if settled:
-            state.shared[_PROVED] = state.shared.get(_PROVED, Restriction()) & row
-            # Whatever lies at distance 0 from a point of the ball lies in the ball.
-            self.certify(attempt.solution or plan.references[0], ball)
+            state.shared[_PROVED] = _latest([*state.shared.get(_PROVED, ()), row], self.most)
+            self.certify(attempt.solution if attempt.solution and ball.is_transitive else plan.references[0], ball)
 
     def forbid(self, center: Solution, ball: LocalBranching, state: State) -> None:
         self._add(ball.distance(state.model, center.values).beyond(0), self.is_refined(center, ball, state))
 
     def _add(self, row: Restriction, exact: bool) -> None:
-        self.all &= row
-        self.exact &= exact
+        self._kept = _latest([*self._kept, (row, exact)], self.most)
 
 
 @dataclass
-class LocalBranchingScheme:
+class LocalBranchingScheme(Checked):
     """The scheme of local branching, for moves with that neighborhood: it reverses a ball that is searched out, makes
     other references tabu, and after two failures in a row moves to the first solution that it finds.
     """
 
     refine: str = param("refine", "The move that runs only on a new reference whose ball of radius 0 is not settled")
+    rows: int | None = param(None, _ROWS_HELP, at_least=1)
+    limit_strong: bool = param(False, "A strong diversification keeps the limits of a ball")
     _rows: _Rows = memory(_Rows)
     _offered: Solution | None = memory(lambda: None)
     _diversifying: bool = memory(bool)
     _strong: bool = memory(bool)
     _exhausted: bool = memory(bool)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._rows.most = self.rows
 
     def __call__(self, plan: Plan, state: State, rng: Generator) -> None:
         ball = plan.neighborhood
@@ -91,7 +110,7 @@ class LocalBranchingScheme:
         else:
             self._rows.impose(plan)
             if self._strong:
-                plan.limits = Limits()
+                plan.limits = plan.limits if self.limit_strong else Limits()
                 take_first_solution(plan)
 
     def _plan_refinement(self, plan: Plan, ball: LocalBranching, state: State) -> None:
@@ -120,13 +139,20 @@ class LocalBranchingScheme:
 
 
 @dataclass
-class VnsBranching:
+class VnsBranching(Checked):
     """VNS branching, for a move with the neighborhood `local_branching` and one with `ring`. The first descends, with
-    reversed and tabu rows, until a sub-MIP ends with nothing. Then the second shakes the best solution.
+    reversed and tabu rows, until a sub-MIP ends with nothing. Then the second shakes the best solution. If
+    that too ends with nothing, the next descent starts from the best solution itself.
     """
 
+    rows: int | None = param(None, _ROWS_HELP, at_least=0)
     _rows: _Rows = memory(_Rows)
     _shaking: bool = memory(bool)
+    _from_best: bool = memory(bool)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._rows.most = self.rows
 
     def __call__(self, plan: Plan, state: State, rng: Generator) -> None:
         if not isinstance(plan.neighborhood, LocalBranching | Ring):
@@ -138,11 +164,14 @@ class VnsBranching:
             take_first_solution(plan)
         else:
             self._rows.impose(plan)
+            if self._from_best and (best := state.best) is not None:
+                recenter(plan, best, state)
+                plan.cutoff, plan.hint = state.better_than(best.objective), best.values
 
     def observe(self, attempt: Attempt, state: State) -> None:
         plan, status = attempt.plan, attempt.outcome.status
         if isinstance(plan.neighborhood, Ring):
-            self._shaking = attempt.solution is None
+            self._shaking, self._from_best = status is Status.INFEASIBLE, attempt.solution is None
         elif not isinstance(ball := plan.neighborhood, LocalBranching):
             return
         elif status is Status.OPTIMAL:
@@ -150,7 +179,7 @@ class VnsBranching:
         elif status is Status.FOUND:
             self._rows.forbid(plan.references[0], ball, state)
         elif status is Status.NOTHING or plan.restriction.keeps_all_of(state.model):
-            self._rows, self._shaking = _Rows(), True
+            self._rows, self._shaking = _Rows(self.rows), True
             state.shared.pop(_PROVED, None)
             count_diversification(state)
 
@@ -160,4 +189,4 @@ class ProvedRows:
     """Cuts off what an earlier phase of local branching or VNS branching has searched out. Proofs remain proofs."""
 
     def __call__(self, plan: Plan, state: State, rng: Generator) -> None:
-        plan.extra, plan.extra_is_exact = state.shared.get(_PROVED, Restriction()), True
+        plan.extra, plan.extra_is_exact = _together(state.shared.get(_PROVED, ())), True

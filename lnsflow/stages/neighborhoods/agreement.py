@@ -9,7 +9,7 @@ from lnsflow.model.model import Floats, Mask
 from lnsflow.model.reduction import reduce
 from lnsflow.model.restriction import Restriction
 from lnsflow.model.violation import INTEGRALITY
-from lnsflow.parameters import Checked, param
+from lnsflow.parameters import Checked, memory, param
 from lnsflow.stages.context import Context
 from lnsflow.stages.needs import needs
 from lnsflow.stages.neighborhoods.distance import Distance
@@ -49,6 +49,7 @@ class Rens(Checked):
 
     integers_fixed: float = param(0.5, "The least share of the integers that is whole", at_least=0, at_most=1)
     all_fixed: float = param(0.25, "The least share of all variables fixed after propagation", at_least=0, at_most=1)
+    refusal: str = memory(str)
 
     def __call__(self, context: Context) -> Restriction | None:
         model, integers = context.model, context.model.integers
@@ -58,10 +59,18 @@ class Rens(Checked):
         floor, ceiling = np.floor(values + INTEGRALITY), np.ceil(values - INTEGRALITY)
         whole = np.count_nonzero(floor == ceiling)
         if whole < self.integers_fixed * integers.size:
+            self.refusal = (
+                f"{whole} of {integers.size} integers are whole in the LP solution, "
+                f"and `integers_fixed` asks for {self.integers_fixed:.0%}"
+            )
             return None
         roundings = Restriction.bound(integers, floor, ceiling)
         most_left = (1 - self.all_fixed) * model.columns
         if model.columns - whole > most_left and (sub := reduce(model, roundings)) and sub.model.columns > most_left:
+            self.refusal = (
+                f"rounding fixes {model.columns - sub.model.columns} of {model.columns} variables, "
+                f"and `all_fixed` asks for {self.all_fixed:.0%}"
+            )
             return None
         return roundings
 

@@ -38,8 +38,14 @@ class LocalBranching:
 
     def counts_everything(self, model: Model) -> bool:
         """Whether the reference is the only point at distance 0."""
-        counted = model.binary if self.general == "ignored" else model.integer
-        return not self.asymmetric and bool((counted | (model.lower == model.upper)).all())
+        counted = model.integer if self.general in ("scaled", "unit") else model.binary
+        one_sided = self.asymmetric or self.general == "at_lower"
+        return not one_sided and bool((counted | (model.lower == model.upper)).all())
+
+    @property
+    def is_transitive(self) -> bool:
+        """Whether all that lies at distance 0 from a point of a ball lies in the ball too."""
+        return self.general not in ("at_bounds", "at_lower")
 
 
 @needs(unit="share", adds_rows=True)

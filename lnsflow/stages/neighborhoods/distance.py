@@ -11,8 +11,11 @@ import numpy as np
 from lnsflow.model.model import Floats, Indices, Mask, Model
 from lnsflow.model.restriction import Column, Restriction, Row
 
-General = Literal["scaled", "unit", "ignored"]
-GENERAL_HELP = "What a step of a general integer counts: 1 over its range, 1, or nothing"
+General = Literal["scaled", "unit", "ignored", "at_bounds", "at_lower"]
+GENERAL_HELP = (
+    "What a step of a general integer counts: 1 over its range, 1, or nothing. The last two are `scaled`, for only the "
+    "integers that the reference has at a bound, or at the lower one"
+)
 WIDEST = 1e4
 """A wider range counts as none: its weight would vanish in a solver's tolerances, and it is no safe big-M."""
 
@@ -44,9 +47,11 @@ class Distance:
         counted = (model.binary if general == "ignored" else model.integer) & (model.lower < model.upper)
         center = np.clip(np.round(values), model.lower, model.upper)
         counted &= center > model.lower if asymmetric else ~np.isnan(center)
+        if general in ("at_bounds", "at_lower"):
+            counted &= (center == model.lower) | ((center == model.upper) & (general == "at_bounds"))
         columns = np.flatnonzero(counted if among is None else counted & among)
         lower, upper = model.lower[columns], model.upper[columns]
-        weights = 1.0 / np.where((upper - lower <= WIDEST) & (general == "scaled"), upper - lower, 1.0)
+        weights = 1.0 / np.where((upper - lower <= WIDEST) & (general != "unit"), upper - lower, 1.0)
         return cls(columns, center[columns], lower, upper, weights, asymmetric)
 
     @property

@@ -16,7 +16,8 @@ from lnsflow.stages.state import State
 @dataclass
 class DampedStep(SizeAdapter):
     """Polishing's rule: a step up if the reference is the best that was found, a step down if the solver did not get
-    that far, none after an improvement. The step decays after each pass, which is the move's `repeat` calls.
+    that far, none after an improvement. The step decays after each pass, which is the move's `repeat` calls. Once
+    the clock has ended a call, a step is at most a third of the size.
     """
 
     start: float | None = param(None, "The first size; by default 0.5, or the neighborhood's own radius", at_least=0)
@@ -25,6 +26,7 @@ class DampedStep(SizeAdapter):
     smallest: float | None = param(None, "The least step; by default 0.01, or 1 for a radius", at_least=0)
     _change: float = memory(float)
     _calls: int = memory(int)
+    _hurried: bool = memory(bool)
 
     @property
     def first_size(self) -> float | None:
@@ -47,7 +49,11 @@ class DampedStep(SizeAdapter):
         found = math.inf if attempt.solution is None else attempt.solution.objective
         if found < math.inf and found <= state.better_than(own):
             return
-        easy = attempt.outcome.proved or own > state.better_than(found)
+        easy = attempt.outcome.proved or (plan.hint is None and own > state.better_than(found))
+        # The sizes that fit a time limit may be far smaller than the step, which would then jump over them to nothing.
+        self._hurried |= not attempt.outcome.finished and attempt.seconds >= (plan.limits.seconds or math.inf)
+        if self._hurried:
+            step = min(step, (start + self._change) / 3 or step)
         least, most = (1.0, all_variables(plan.arm, state)) if plan.arm.unit == "radius" else (0.0, 1.0)
         self._change = min(most - start, max(least - start, self._change + (step if easy else -step)))
 
@@ -82,8 +88,8 @@ class LocalBranchingRule(SizeAdapter):
 
 @dataclass
 class Ladder(SizeAdapter):
-    """The ladder of VNS: one step up after each sub-MIP, and back to the bottom after a success or after a sub-MIP
-    that ended with nothing.
+    """The ladder of VNS: one step up after each sub-MIP, and back to the bottom after a success. Where any solution is
+    a success, a sub-MIP that ended with nothing sends it back too.
     """
 
     step: float | None = param(None, "The first size, and the step; by default 1, or half the usual share", above=0)
@@ -103,8 +109,8 @@ class Ladder(SizeAdapter):
         return (self.step or 1.0) * (self._rung + 1)
 
     def observe(self, attempt: Attempt, state: State) -> None:
-        succeeded = self.success == "solution" and attempt.solution is not None
-        self._rung = 0 if succeeded or attempt.outcome.status is Status.NOTHING else self._rung + 1
+        ended = attempt.solution is not None or attempt.outcome.status is Status.NOTHING
+        self._rung = 0 if ended and self.success == "solution" else self._rung + 1
 
 
 @dataclass

@@ -1,0 +1,35 @@
+"""Values that depend on the time limit: `{paper: 20, short: 10}` is 20 in a run of an hour, and 10 in one of a minute."""
+
+import math
+from typing import Any
+
+from lnsflow.config.node import Node
+
+SHORT_RUN, PAPER_RUN = 60.0, 3600.0
+"""In seconds. The papers allowed an hour or more."""
+
+
+def is_scaled(value: Any) -> bool:
+    return isinstance(value, dict) and value.keys() == {"paper", "short"}
+
+
+def scale(strategy: Node, time_limit: float) -> None:
+    """Replace each such pair by its value for this run."""
+    as_in_paper = str(strategy.get("paper")).lower() in ("true", "yes", "on")
+    _replace(strategy, 1.0 if as_in_paper else math.log(time_limit / SHORT_RUN, PAPER_RUN / SHORT_RUN))
+
+
+def _replace(node: Node, position: float) -> None:
+    for key, value in node.items():
+        if is_scaled(value):
+            node[key] = _between(value["short"], value["paper"], position)
+        elif isinstance(value, Node):
+            _replace(value, position)
+
+
+def _between(short: Any, paper: Any, position: float) -> Any:
+    """Positive numbers lie on a line in logarithms. Any other value is that of the nearer end."""
+    if 0 < position < 1 and all(type(each) in (int, float) and 0 < each < math.inf for each in (short, paper)):
+        value = short * (paper / short) ** position
+        return round(value) if type(short) is type(paper) is int else float(f"{value:.3g}")
+    return short if position < 0.5 else paper
