@@ -53,6 +53,13 @@ class Narrowed:
 
 
 @dataclass(frozen=True)
+class Counted:
+    """The nodes that the solver has searched so far."""
+
+    nodes: int
+
+
+@dataclass(frozen=True)
 class Waiting:
     """The solver stands still until it is resumed."""
 
@@ -71,5 +78,19 @@ class Notice:
     text: str
 
 
-Message = Found | Bounded | Relaxation | Narrowed | Waiting | Starting | Notice | Outcome
+@dataclass(frozen=True, eq=False)
+class Narrowed:
+    """From the search for a conflict: these parts of the model are infeasible by themselves."""
+
+    parts: Indices
+    minimal: bool
+
+
+@dataclass(frozen=True)
+class Counted:
+    """The nodes that the solver has searched so far."""
+
+    nodes: int
+
+
 """An `Outcome` is a task's last message."""
