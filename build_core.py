@@ -1,6 +1,6 @@
 """Compiles the core. Hatchling calls this for a wheel. Run it by hand after a change to the C++ in a checkout.
 
-    python build_core.py [TARGET [FLAG ...]]
+python build_core.py [TARGET [FLAG ...]]
 """
 
 import os

@@ -12,7 +12,7 @@ ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_
 
 
 def spawn(module: str, *arguments: str, apart: bool = True, **options: Any) -> "subprocess.Popen[bytes]":
-    """The process finds the modules that this one finds, and talks through unbuffered pipes. `apart` spares it Ctrl-C."""
+    """The process finds the same modules as this one, and talks through unbuffered pipes. `apart` spares it Ctrl-C."""
     program, needed = system.interpreter()
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
     environment |= ONE_THREAD | needed | options.pop("env", {})

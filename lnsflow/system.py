@@ -84,11 +84,13 @@ def apart() -> dict[str, int]:
 
     if hasattr(os, "setpgid"):
         return {"process_group": 0}
-    return {"creationflags": sum(getattr(subprocess, f"CREATE_{flag}", 0) for flag in ("NEW_PROCESS_GROUP", "NO_WINDOW"))}
+    return {
+        "creationflags": sum(getattr(subprocess, f"CREATE_{flag}", 0) for flag in ("NEW_PROCESS_GROUP", "NO_WINDOW"))
+    }
 
 
 def take_input() -> BinaryIO:
-    """Standard input, for the caller alone. While a thread waits on the real one, Windows cannot load some libraries."""
+    """Standard input for the caller alone. While a thread waits on the real one, Windows cannot load some libraries."""
     stream = open(os.dup(0), "rb", buffering=0)  # noqa: SIM115
     with open(os.devnull, "rb") as nothing:
         os.dup2(nothing.fileno(), 0)

@@ -43,7 +43,9 @@ def conflict_of(model, should_stop=bool, log=None):
 def has_solution(model, rows, lower, upper):
     """By SciPy, with only these rows and bounds."""
     kept = np.isin(model.row_names, rows)
-    bounds = Bounds([lower.get(name, -np.inf) for name in model.names], [upper.get(name, np.inf) for name in model.names])
+    bounds = Bounds(
+        [lower.get(name, -np.inf) for name in model.names], [upper.get(name, np.inf) for name in model.names]
+    )
     constraints = LinearConstraint(model.matrix[kept], model.row_lower[kept], model.row_upper[kept])
     answer = milp(np.zeros(model.columns), integrality=model.integer, bounds=bounds, constraints=constraints)
     assert answer.status in (0, 2)
@@ -136,7 +138,10 @@ def test_a_stopped_search_for_a_conflict_says_so():
 def market_split():
     """No search finds its solution in seconds. Presolve removes the padding, so it works on other columns."""
     weights = np.random.default_rng(0).integers(1, 100, (7, 60))
-    rows = [f" split{i}: {' + '.join(f'{w} x{j}' for j, w in enumerate(row))} = {row.sum() // 2}" for i, row in enumerate(weights)]
+    rows = [
+        f" split{i}: {' + '.join(f'{w} x{j}' for j, w in enumerate(row))} = {row.sum() // 2}"
+        for i, row in enumerate(weights)
+    ]
     padding = [f" pad{k}: p{k} - x{k} = 2" for k in range(30)]
     objective = " + ".join(f"p{k}" for k in range(30))
     return "\n".join(["Min", objective, "st", *padding, *rows, "Binary", *(f" x{j}" for j in range(60)), "End\n"])

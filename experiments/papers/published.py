@@ -20,9 +20,7 @@ class Claim:
 
 
 CLAIMS = {
-    "paper_check": [
-        Claim(name, "solver", "-") for name in ("rins", "local_branching", "vns_branching", "polishing")
-    ],
+    "paper_check": [Claim(name, "solver", "-") for name in ("rins", "local_branching", "vns_branching", "polishing")],
     "paper_branching": [
         Claim("local_branching", "plain_tree", "First on 23 of 29 models"),
         Claim("vns_branching", "local_branching", "Better on 19, equal on 2, worse on 8"),

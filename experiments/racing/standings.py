@@ -59,7 +59,9 @@ class Standings:
         """The middle 90% of `ratio` over resampled sets of models."""
         if self.ratio(measure, entrant) is None:
             return None
-        scores = np.array([[self.score(measure, model, each) for model in self.models] for each in (entrant, *self.peers)])
+        scores = np.array(
+            [[self.score(measure, model, each) for model in self.models] for each in (entrant, *self.peers)]
+        )
         draws = np.random.default_rng(0).integers(len(self.models), size=(_RESAMPLES, len(self.models)))
         means = np.expm1(np.log1p(scores / SHIFT)[:, draws].mean(axis=2)) + 1e-12
         low, high = np.quantile(means[0] / means[1:].min(axis=0), [0.05, 0.95])
@@ -99,7 +101,9 @@ class Standings:
             table.writerow(["model", "entrant", "primal_integral", "final_gap", "first_solution_seconds"])
             for model, entrant in product(self.models, self.entrants):
                 scores = [f"{self.score(measure, model, entrant):.5f}" for measure in MEASURES.values()]
-                table.writerow([spreadsheet_text(model), entrant, *scores, f"{self.first_solution(model, entrant):.2f}"])
+                table.writerow(
+                    [spreadsheet_text(model), entrant, *scores, f"{self.first_solution(model, entrant):.2f}"]
+                )
 
     def _per_model(self, title: str, measure: Callable[..., float]) -> Table:
         rows = [

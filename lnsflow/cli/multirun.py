@@ -14,12 +14,12 @@ from lnsflow.cli.interrupts import Interrupts
 from lnsflow.cli.progress import SweepProgress
 from lnsflow.cli.showing import show
 from lnsflow.cli.text import say, shortest, warn
-from lnsflow.system import available_cores
 from lnsflow.errors import InputError
 from lnsflow.sweep.jobs import SweepJob, first_composition, short_key
 from lnsflow.sweep.launcher import choose_launcher
 from lnsflow.sweep.plan import read_plan
 from lnsflow.sweep.runner import Runner, describe_outcomes, output_folder, prepare
+from lnsflow.system import available_cores
 
 
 def main(flags: Flags, argv: Sequence[str]) -> int:

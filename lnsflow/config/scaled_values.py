@@ -1,4 +1,4 @@
-"""Values that depend on the time limit: `{paper: 20, short: 10}` is 20 in a run of an hour, and 10 in one of a minute."""
+"""Values that depend on the time limit: `{paper: 20, short: 10}` is 20 for an hour, and 10 for a minute."""
 
 import math
 from typing import Any

@@ -49,7 +49,9 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {
 
 def _load() -> ctypes.CDLL:
     """`LNSFLOW_CORE` names another build, such as one with sanitizers."""
-    path = os.environ.get("LNSFLOW_CORE") or Path(__file__).with_name("libcore.dll" if os.name == "nt" else "libcore.so")
+    path = os.environ.get("LNSFLOW_CORE") or Path(__file__).with_name(
+        "libcore.dll" if os.name == "nt" else "libcore.so"
+    )
     try:
         library = ctypes.CDLL(str(path))
         for name, (result, *arguments) in _SIGNATURES.items():

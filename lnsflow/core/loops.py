@@ -21,7 +21,10 @@ def tighten(
 
 def activity_range(rows: Lines, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
     """The least and the greatest value of each row within the bounds."""
-    bounds, ends = (vector(lower, rows.length), vector(upper, rows.length)), (np.empty(rows.count), np.empty(rows.count))
+    bounds, ends = (
+        (vector(lower, rows.length), vector(upper, rows.length)),
+        (np.empty(rows.count), np.empty(rows.count)),
+    )
     native.activity_range(rows.c, *(each.ctypes.data for each in (*bounds, *ends)))
     return ends
 

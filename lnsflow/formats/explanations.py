@@ -23,7 +23,9 @@ def conflict_lines(conflict: Conflict, most: int | None = None) -> list[str]:
 
 
 def closest_lines(closest: ClosestPoint, most: int | None = None) -> list[str]:
-    lines = _with_rest([f"{name} by {miss:.6g}" for name, miss in islice(closest.broken.items(), most)], len(closest.broken))
+    lines = _with_rest(
+        [f"{name} by {miss:.6g}" for name, miss in islice(closest.broken.items(), most)], len(closest.broken)
+    )
     heading = f"the closest point is not a solution; it breaks {_counted(len(closest.broken), 'constraint')}:"
     return [heading, *(f"  {printable(line)}" for line in lines)]
 

@@ -1,5 +1,7 @@
 """The `parameters` that release f4ec65b gave `local_search`: the names of Local-MIP's setters."""
 
+from typing import Any
+
 from lnsflow.solvers.answers import UnsupportedError
 from lnsflow.solvers.protocol import RawParameters
 
@@ -17,7 +19,7 @@ _WITH_NO_COUNTERPART = """
 """
 
 
-def tactic_changes(parameters: RawParameters) -> dict[str, int]:
+def tactic_changes(parameters: RawParameters) -> dict[str, Any]:
     """The fields of `Tactic` that `parameters` set. Those with no counterpart are taken, and do nothing."""
     for name, value in parameters.items():
         counted = name in (*_COUNTERPARTS, "random_seed") and isinstance(value, int) and value >= 0

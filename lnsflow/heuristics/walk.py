@@ -118,7 +118,9 @@ class _Walk:
         if progress.violated:
             return False
         costs = model.cost[model.cost != 0]
-        return progress.objective <= costs @ np.where(costs > 0, model.lower[model.cost != 0], model.upper[model.cost != 0])
+        return progress.objective <= costs @ np.where(
+            costs > 0, model.lower[model.cost != 0], model.upper[model.cost != 0]
+        )
 
     def _report(self) -> None:
         job, began = self._job, self._now()

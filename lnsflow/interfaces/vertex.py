@@ -25,8 +25,7 @@ class Vertex:
 
 def optimal_vertex(model: Model, optimum: float, seconds: float) -> Vertex | None:
     """None unless the model is a pure LP, and a checked vertex with the proved objective is found in time."""
-    structures = (model.indicators, model.ordered_sets, model.semicontinuous, model.general)
-    if model.integer.any() or any(map(len, structures)):
+    if model.integer.any() or len(model.indicators) or len(model.semicontinuous) or model.ordered_sets or model.general:
         return None
     # HiGHS keeps the first number of threads that a thread gave it, and the user may want another later.
     with ThreadPoolExecutor(1) as apart:

@@ -28,7 +28,7 @@ class Values(dict[Any, float]):
             raise KeyError(f"{key} is not a variable that the solved model uses")
         if isinstance(place, int):
             return self[self._names[place]]
-        return np.reshape([np.nan if j < 0 else self[self._names[j]] for j in place.flat], place.shape)
+        return np.reshape([np.nan if j < 0 else self[self._names[j]] for j in place.ravel().tolist()], place.shape)
 
     def __contains__(self, key: object) -> bool:
         return super().__contains__(key) if isinstance(key, str) else bool(self) and self._place(key) is not None

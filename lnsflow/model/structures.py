@@ -28,7 +28,7 @@ def broken_structures(model: Model, values: Floats) -> list[tuple[str, float]]:
     broken = [(name, float(np.abs(values[pair]).min())) for name, pair in pairs if pair is not None]
     for constraints in model.general:
         misses = constraints.misses(values)
-        broken += [(constraints.names[k], float(misses[k])) for k in np.flatnonzero(misses > FEASIBILITY)]
+        broken += [(constraints.names[k], float(misses[k])) for k in np.flatnonzero(misses > FEASIBILITY).tolist()]
     return broken
 
 

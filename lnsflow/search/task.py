@@ -78,19 +78,5 @@ class Notice:
     text: str
 
 
-@dataclass(frozen=True, eq=False)
-class Narrowed:
-    """From the search for a conflict: these parts of the model are infeasible by themselves."""
-
-    parts: Indices
-    minimal: bool
-
-
-@dataclass(frozen=True)
-class Counted:
-    """The nodes that the solver has searched so far."""
-
-    nodes: int
-
-
+Message = Found | Bounded | Counted | Relaxation | Narrowed | Waiting | Starting | Notice | Outcome
 """An `Outcome` is a task's last message."""

@@ -12,8 +12,8 @@ from lnsflow.model.risk import find_risk
 from lnsflow.parameters import param
 from lnsflow.solvers.answers import UnsupportedError, conclude, model_under_cutoff, refuse_indicators, usable_hint
 from lnsflow.solvers.lp import complete, integral_point
-from lnsflow.system import one_core
 from lnsflow.solvers.protocol import Backend, Job, Outcome, RawParameters
+from lnsflow.system import one_core
 
 _LARGEST_BOUND = 1e7
 """CP-SAT cuts every domain down to this."""

@@ -10,11 +10,11 @@ from typing import Any
 from omegaconf import DictConfig, OmegaConf
 
 from lnsflow.config.hydra_node import compose_hydra, hydra_request
-from lnsflow.system import available_cores
 from lnsflow.errors import InputError
 from lnsflow.executors.ray.executor import check_address
 from lnsflow.sweep.jobs import SweepJob
 from lnsflow.sweep.plan import SweepPlan
+from lnsflow.system import available_cores
 
 
 @dataclass

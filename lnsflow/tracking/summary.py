@@ -58,7 +58,8 @@ def summary(facts: Mapping[str, Any], result: Result, warnings: list[str]) -> di
         **facts,
         "ray": dict(result.ray) or None,
         "conflict": conflict and {key: value for key, value in vars(conflict).items() if key != "lines"},
-        "closest": closest and {"breaks": len(closest.broken), "broken": dict(islice(closest.broken.items(), MOST_BROKEN))},
+        "closest": closest
+        and {"breaks": len(closest.broken), "broken": dict(islice(closest.broken.items(), MOST_BROKEN))},
         "warnings": warnings,
         "moves": [_totals(phase, move, totals) for (phase, move), totals in result.moves.items()],
         "idle_moves": [

@@ -35,6 +35,12 @@ def test_a_scaled_value_is_checked_like_any_other():
 
 
 def test_a_solver_that_cannot_be_lean_still_runs_the_papers_moves(write):
-    write("mine.py", "import lnsflow\n\n@lnsflow.hookimpl\ndef lnsflow_solvers():\n    return {'mine': lambda job: None}\n")
+    write(
+        "mine.py",
+        "import lnsflow\n\n@lnsflow.hookimpl\ndef lnsflow_solvers():\n    return {'mine': lambda job: None}\n",
+    )
     for solver in ("highs", "cp_sat", "mine"):
-        assert compose_config(["strategy=local_branching", "plugin=mine.py", f"solver={solver}"])["solver"]["use"] == solver
+        assert (
+            compose_config(["strategy=local_branching", "plugin=mine.py", f"solver={solver}"])["solver"]["use"]
+            == solver
+        )

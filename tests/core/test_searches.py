@@ -101,7 +101,9 @@ def test_no_numbers_crash_or_hang_the_core(seed, rows, columns):
 
     matrix = sparse.csr_array(odd(rows, columns))
     matrix.data[rng.random(matrix.nnz) < 0.1] = 0.0
-    model = Model(odd(columns), matrix, odd(rows) - 1, odd(rows) + 1, odd(columns) - 2, odd(columns) + 2, odd(columns) > 0)
+    model = Model(
+        odd(columns), matrix, odd(rows) - 1, odd(rows) + 1, odd(columns) - 2, odd(columns) + 2, odd(columns) > 0
+    )
     for kind in (WeightedSearch, RepairingSearch):
         assert searched(kind, model, 3000, start=odd(columns)).best.shape == (columns,)
     loops.fix_and_propagate(Problem(model), np.arange(columns), odd(columns))

@@ -142,7 +142,9 @@ def test_standings_compare_with_the_best_single_peer_and_with_the_best_on_each_m
     assert standings.ratio(final_gap, "lnsflow") == pytest.approx(ours / best_peer)
     assert standings.curve("lnsflow", [0.5, 1]) == pytest.approx([1, ours])
     assert standings.lost("lnsflow") == ["b"]
-    assert standings.ratio_to_best_on_each(final_gap, "lnsflow") == pytest.approx(ours / ((0.001 * 0.201) ** 0.5 - 0.001))
+    assert standings.ratio_to_best_on_each(final_gap, "lnsflow") == pytest.approx(
+        ours / ((0.001 * 0.201) ** 0.5 - 0.001)
+    )
     assert standings.interval(final_gap, "lnsflow") == pytest.approx((ours / best_peer, 0.5 / 0.2))
     assert standings.prompt("lnsflow") == ["a", "b"]
     assert list(map(str, ablation.ablation_table(standings).rows[1]))[-3:] == ["20.00", f"{0.2 / ours:.2f}", "0"]

@@ -49,9 +49,11 @@ class Echo(lnsflow.Backend):
 def head(context):
     return context.fix(context.model.integers[5:])
 
-moves = {{"echo": {{"solver": Echo, "times": 1, "cutoff": "none"}}, "crash": {{"solver": lambda job: os._exit(3), "times": 1}}}}
+moves = {{"echo": {{"solver": Echo, "times": 1, "cutoff": "none"}}}}
+moves["crash"] = {{"solver": lambda job: os._exit(3), "times": 1}}
 moves["head"] = {{"neighborhood": head, "solver": "highs", "times": 1}}
-phases = {{"start": {{"moves": {{"first": {{"solver": {{"use": "highs", "solutions": 1}}, "times": 1}}}}}}, "then": {{"moves": moves}}}}
+first = {{"solver": {{"use": "highs", "solutions": 1}}, "times": 1}}
+phases = {{"start": {{"moves": {{"first": first}}}}, "then": {{"moves": moves}}}}
 result = lnsflow.solve({str(HARD)!r}, {{"phases": phases}}, workers=1)
 print(hasattr(os, "fork"), [result.moves["then", name].outcomes["failed"] for name in moves], result.status)
 """

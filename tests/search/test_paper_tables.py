@@ -90,7 +90,9 @@ def test_local_branching_follows_figure_5(play, script, rows, strong):
 
 
 def test_in_a_short_run_a_ball_keeps_few_rows_and_a_strong_diversification_has_a_limit(play):
-    *_, ball, _, strong = play("local_branching", ["found 52", "found 54", "found 56", "nothing", "nothing"], paper=False)
+    *_, ball, _, strong = play(
+        "local_branching", ["found 52", "found 54", "found 56", "nothing", "nothing"], paper=False
+    )
     assert rows_of(ball)[1:] == [(52, 1, ANY), (54, 1, ANY)]
     assert is_strong(strong) and strong.limits.seconds == ball.limits.seconds < 3
 

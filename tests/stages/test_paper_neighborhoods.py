@@ -51,7 +51,11 @@ def free(model, restriction):
 
 @pytest.mark.parametrize(
     ("general", "center", "weights"),
-    [("at_bounds", [1, 1, 0], [1, 0, 1 / 2]), ("at_lower", [1, 1, 0], [0, 0, 1 / 2]), ("at_lower", [0, 1, 2], [1, 0, 0])],
+    [
+        ("at_bounds", [1, 1, 0], [1, 0, 1 / 2]),
+        ("at_lower", [1, 1, 0], [0, 0, 1 / 2]),
+        ("at_lower", [0, 1, 2], [1, 0, 0]),
+    ],
 )
 def test_the_relaxed_distances_count_only_integers_at_a_bound_and_add_no_column(general, center, weights):
     ball = Distance.around(BOX, np.array(center, dtype=float), general).at_most(0.5)
