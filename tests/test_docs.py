@@ -61,10 +61,12 @@ def test_the_examples_run(page, write, tmp_path, monkeypatch, capsys):
 
 
 def test_the_examples_of_the_libraries_hold_what_they_assert(write):
-    """In a process of their own, which loads the libraries in the page's order."""
+    """In a process of their own, which loads the libraries in the page's order. python-mip clashes with OR-Tools."""
     examples = [text for language, text in blocks("docs/libraries.md") if language == "python"]
     assert len(examples) > 1
-    subprocess.run([sys.executable, write("page.py", "\n".join(examples))], check=True, timeout=3 * PATIENCE)
+    apart = [text for text in examples if text.startswith("import mip")]
+    for script in ([text for text in examples if text not in apart], ["import lnsflow", examples[0], *apart]):
+        subprocess.run([sys.executable, write("page.py", "\n".join(script))], check=True, timeout=3 * PATIENCE)
 
 
 def test_the_strategies_and_overrides_of_the_strategy_page_are_valid(write):

@@ -16,6 +16,7 @@ from lnsflow.stages.needs import Need, needs
 from lnsflow.testing import check_stage
 
 REQUIRED = {
+    "absolute_gap": {"at_most": 1},
     "intersection": {"parts": {"a": "mutation", "b": "rins"}},
     "union": {"parts": {"a": "mutation", "b": "crossover"}},
     "first_able": {"parts": {"a": {"use": "highs"}}},

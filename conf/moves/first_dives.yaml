@@ -2,14 +2,14 @@
 dive:  # solves the root LP for all other moves, and then dives
   slice: 0.1
   weight: 1.5
-  solver: {use: dive}
+  solver: {use: dive, repair: 0.15}
   reserves:
     lp: {share: 0.8, seconds: null, when: [continuous, no_lp]}
     early: {share: 0.3, seconds: 1, when: [continuous, lp]}
 rough_dive:  # for an LP too slow to solve again and again
   slice: 0.1
   when: discrete
-  solver: {use: rough_dive, core: 3}
+  solver: {use: rough_dive, core: 3, repair: 0.15}
 root_rens:  # all roundings of the LP solution, searched to the end
   slice: 0.1
   when: lp

@@ -1,5 +1,6 @@
 # First solutions with no LP. On most models these come first.
 jump: {slice: 0.14, solver: &jump {use: local_search, after_first: 0.08, time_share: 0.2}}
+fix_and_repair: {slice: 0.14, solver: {use: repair_search, after_first: 0.05, time_share: 0.1}}
 presolved_jump:  # presolve removes chains of equalities, which block single steps
   when: raw
   slice: 0.14

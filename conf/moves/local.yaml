@@ -5,10 +5,11 @@ jump:  # never starts here, but may finish
   weight: 0.1
   solver: {use: local_search, after_first: 0.08, time_share: 0.2}
 local_search: {weight: 2, solver: {use: local_search, seconds: 0.1}}  # the fastest way down from a poor solution
+repair_search: {weight: 2, solver: {use: repair_search, seconds: 0.1}}  # moves that must change many variables at once
 support: {neighborhood: support, size: &share {use: adaptive, start: 0.1, rate: 0.8}}
 scattered: {weight: 0.5, neighborhood: {use: support, scattered: true}, size: *share}
 redive:  # drops half of the solution, and dives again
   weight: 1.2
   neighborhood: support
   size: {use: fixed, value: 0.5}
-  solver: {use: rough_dive, seconds: 0.5, first_iterations: 200, exact_below: 50, core: 3}
+  solver: {use: rough_dive, seconds: 0.5, first_iterations: 200, exact_below: 50, core: 3, repair: 0.03}

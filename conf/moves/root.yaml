@@ -2,7 +2,7 @@
 dive:
   slice: 0.15
   cutoff: none
-  solver: {use: dive}
+  solver: {use: dive, repair: 0.15}
   reserves:
     lp: {share: 0.85, seconds: null, when: [continuous, no_lp]}
     early: {share: 0.2, seconds: 1.5}
@@ -10,7 +10,7 @@ rough_dive:
   slice: 0.3
   when: discrete
   cutoff: none
-  solver: {use: rough_dive, core: 3}
+  solver: {use: rough_dive, core: 3, repair: 0.15}
   reserves:
     early: {share: 0.6, seconds: 2}
 root_rens:

@@ -7,7 +7,7 @@ defaults:
   - /moves@phases.start.moves: [jumps, first_dives, first_solvers, repairs]
   - /moves@phases.improve.moves: [root, full_solvers, local, structure, guided]
 
-presolve: {}
+presolve: {first: {use: repair_search, seconds: 0.08, after_first: 0.03}}
 pool: {use: best_distinct, capacity: 12}
 phases:
   start:

@@ -32,7 +32,7 @@ def activity_range(rows: Lines, lower: Floats, upper: Floats) -> tuple[Floats, F
 def fix_and_propagate(problem: Problem, columns: ArrayLike, values: ArrayLike) -> tuple[Floats, Floats]:
     """The bounds after fixing each integer column in turn, as near its value as the earlier ones allow.
 
-    A column that conflicts on both sides of its value stays open.
+    A column that conflicts on both sides of its value stays open, and so do those after a bounded amount of work.
     """
     order = indices(columns, problem.columns)
     given, bounds = (order, vector(values, order.size)), (np.empty(problem.columns), np.empty(problem.columns))

@@ -1,6 +1,7 @@
 """Which worker process has which task."""
 
 import itertools
+import sys
 
 from lnsflow import system
 from lnsflow.errors import blame
@@ -9,6 +10,9 @@ from lnsflow.model.model import Floats, Model
 from lnsflow.search.task import Message, Task, Waiting
 from lnsflow.search.work import perform
 from lnsflow.solvers.protocol import Outcome, Status
+
+_CLASHES_WITH_ORTOOLS = "mip.cbc"
+"""Its CBC has the library names of OR-Tools' own, which a forked worker could then not load."""
 
 
 class Processes:
@@ -105,7 +109,7 @@ class Processes:
 
 
 def _crew_for(model: Model, work: Work) -> Crew:
-    if system.can_fork():
+    if system.can_fork() and _CLASHES_WITH_ORTOOLS not in sys.modules:
         from lnsflow.executors.forked import ForkedCrew
 
         return ForkedCrew(model, work)

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from lnsflow.heuristics.repair_search import repaired
 from lnsflow.heuristics.rounding import choose_roundings, prefers_up
 from lnsflow.model.check import snap
 from lnsflow.model.model import Floats, Indices
@@ -27,6 +28,7 @@ class Dive(Backend):
     batch: float = param(0.25, "The share of the undecided variables that a step rounds", above=0, at_most=1)
     slope_scalings: int = param(8, "How often fixed charges are spread over the amounts that the LP uses", at_least=0)
     method: Method = param("auto", "How the first LP is solved; see `lp`")
+    repair: float = param(0.0, "Seconds of `repair_search` from the LP solution, and from a failed dive", at_least=0)
 
     refused_limits = ("nodes", "stall_nodes")
 
@@ -38,12 +40,15 @@ class Dive(Backend):
         job.channel.relaxation(root)
         job.channel.bound(root.objective)
         diver, basis = _Diver(job, lp), lp.basis()
+        diver.points += repaired(job, root.values, self.repair)
         diver.round(diver.scale_slopes(root.values, self.slope_scalings))
         for number in range(self.dives):
             if job.limits.solutions is not None and len(diver.points) >= job.limits.solutions:
                 break
             lp.set_basis(basis)
             diver.dive(root.values, self.batch / 2**number, noise=0.1 * number + 1e-6)
+        if diver.deepest is not None:
+            diver.points += repaired(job, diver.deepest, self.repair)
         return replace(relaxed_outcome(job, lp, root, diver.points), near=None if diver.points else diver.deepest)
 
 

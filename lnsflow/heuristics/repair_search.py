@@ -4,11 +4,13 @@ from dataclasses import dataclass
 
 from lnsflow.core.arrays import Problem
 from lnsflow.core.searches import RepairingSearch
+from lnsflow.heuristics.rounding import propagated_rounding
 from lnsflow.heuristics.walk import STRIDE, Walker, walk
+from lnsflow.model.model import Floats
 from lnsflow.model.objective import objective_step
 from lnsflow.parameters import param
 from lnsflow.solvers.answers import UnsupportedError
-from lnsflow.solvers.protocol import Backend, Job, Outcome
+from lnsflow.solvers.protocol import Backend, Job, Limits, Outcome
 
 _FIRST_COOLING = 8
 """The strides of the first cooling. Each later one is half as long again."""
@@ -32,6 +34,18 @@ class RepairSearch(Backend):
             raise UnsupportedError(f"repair_search has no parameter {name!r}")
         step = objective_step(job.model)
         return walk(job, self.heat, lambda problem: _Annealer(problem, job.seed, step, self.heat), self.after_first)
+
+
+def repaired(job: Job, values: Floats, seconds: float) -> list[Floats]:
+    """The solutions that a short repair search finds from the rounding of an LP solution. They are reported too."""
+    if not seconds or len(job.model.indicators):
+        return []
+    limits = Limits(seconds, deterministic=job.limits.deterministic)
+    guided = Job(job.model, limits, job.cutoff, propagated_rounding(job.model, values), job.seed)
+    solutions = RepairSearch(after_first=seconds / 3)(guided).solutions[:1]
+    for point in solutions:
+        job.channel.solution(point)
+    return list(solutions)
 
 
 class _Annealer(Walker):

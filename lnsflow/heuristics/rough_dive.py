@@ -8,6 +8,7 @@ from numpy.random import Generator
 
 from lnsflow.heuristics import pdhg
 from lnsflow.heuristics.dive import Dive
+from lnsflow.heuristics.repair_search import repaired
 from lnsflow.heuristics.rounding import choose_roundings
 from lnsflow.model.check import snap
 from lnsflow.model.claims import Claim, Verdict
@@ -39,6 +40,7 @@ class RoughDive(Backend):
     core: float | None = param(
         None, "Keep only this many integer columns for each row, those of the least reduced cost", at_least=1
     )
+    repair: float = param(0.0, "Seconds of `repair_search` from the LP solution, and from a failed dive", at_least=0)
 
     refused_limits = ("nodes", "stall_nodes")
 
@@ -49,7 +51,8 @@ class RoughDive(Backend):
         if first is None:
             return conclude(job, [], 0.0, Claim(Verdict.ENDED))
         iterate = pdhg.improve(first.model, pdhg.cold_start(first.model), self.first_iterations)
-        job.channel.relaxation(_relaxation(job.model, first, iterate))
+        job.channel.relaxation(relaxation := _relaxation(job.model, first, iterate))
+        points = repaired(job, relaxation.values, self.repair)
         seconds = np.inf if job.limits.deterministic else job.limits.seconds or np.inf
         path = [first]
         if self.core is not None and (core := _core(first.model, iterate, self.core)) is not None:
@@ -57,10 +60,11 @@ class RoughDive(Backend):
         values = self._descend(path, iterate, np.random.default_rng(job.seed), began + seconds)
         for sub in reversed(path):
             values = sub.expand(values)
-        point, spent = integral_point(job.model, values), time.process_time() - began
-        claim = Claim(Verdict.ENDED if spent < seconds else Verdict.STOPPED)
-        outcome = conclude(job, [] if point is None else [point], spent, claim)
-        return replace(outcome, near=snap(job.model, values) if point is None else None)
+        point = integral_point(job.model, values)
+        points += repaired(job, values, self.repair) if point is None else [point]
+        spent = time.process_time() - began
+        outcome = conclude(job, points, spent, Claim(Verdict.ENDED if spent < seconds else Verdict.STOPPED))
+        return replace(outcome, near=None if points else snap(job.model, values))
 
     def _descend(self, path: list[SubMip], iterate: pdhg.Iterate, rng: Generator, end: float) -> Floats:
         """Extend `path` by ever smaller models, and return the best point of the last: a solution if all went well."""

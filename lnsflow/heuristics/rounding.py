@@ -1,12 +1,17 @@
-"""Which variables a dive rounds next, and which way."""
+"""Which variables of an LP solution to round next, and which way."""
 
 import numpy as np
 from numpy.random import Generator
 
+from lnsflow.core.arrays import Problem
+from lnsflow.core.loops import fix_and_propagate
 from lnsflow.model.model import Floats, Indices, Mask, Model
+from lnsflow.model.violation import INTEGRALITY
 
 _MOST_DOUBT = 0.8
 """The mean doubt counts as at most this, or a model with tiny fractions would be rounded one by one."""
+_UP_FROM = 0.1
+"""An LP opens a switch only as far as it must, so this little of one already says that it is needed."""
 
 
 def prefers_up(model: Model) -> Mask:
@@ -15,6 +20,18 @@ def prefers_up(model: Model) -> Mask:
     capped, floored = np.isfinite(model.row_upper)[model.entry_rows], np.isfinite(model.row_lower)[model.entry_rows]
     down, up = np.where(positive, floored, capped), np.where(positive, capped, floored)
     return np.bincount(model.matrix.indices, up * 1.0 - down, model.columns) <= 0
+
+
+def propagated_rounding(model: Model, values: Floats) -> Floats:
+    """Each integer is rounded within what the earlier ones leave it: first those that the LP uses, the surest first."""
+    columns = model.integers
+    whole = np.floor(values[columns] + INTEGRALITY)
+    fractions = values[columns] - whole
+    targets = whole + (fractions > np.where((model.binary | prefers_up(model))[columns], _UP_FROM, 0.5))
+    doubt = np.where(targets > model.lower[columns], np.abs(targets - values[columns]), 1 + fractions)
+    order, point = np.argsort(doubt, kind="stable"), values.copy()
+    point[columns] = targets
+    return np.clip(point, *fix_and_propagate(Problem(model), columns[order], targets[order]))
 
 
 def choose_roundings(

@@ -21,6 +21,11 @@ class Debts:
         self._debts: dict[str, float] = {}
         self._offered: set[str] = set()
 
+    def open(self, state: State) -> None:
+        """So that a move with a reserve may be the first of its phase."""
+        shares = {move: max(reserve(state) for reserve in own) for move, own in self._reserves.items()}
+        self._debts = {move: _ADVANCE * share for move, share in shares.items() if share}
+
     def most_owed(self, arms: Sequence[Arm]) -> Arm | None:
         self._offered |= {arm.move for arm in arms}
         arm = max(arms, key=lambda arm: self._debts.get(arm.move, 0.0))

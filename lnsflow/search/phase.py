@@ -90,6 +90,7 @@ class PhaseRun:
         state = self.state
         state.phase_began, state.phase_moves, state.stalled_moves = state.elapsed, 0, 0
         self._active = True
+        self._debts.open(state)
         self._done_before = set(filter(self._launcher.is_done, self._phase.moves))
         if not self.over():
             self._launcher.keep_only([*self._phase.moves, *getattr(self._phase.host, "resumes", ())])

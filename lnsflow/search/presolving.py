@@ -18,6 +18,8 @@ from lnsflow.solvers.protocol import Job, Solver
 _POLL_SECONDS = 0.02
 _OVERRUN = 1.5
 """HiGHS looks at its clock only between its rules. At this many times its limit, the search goes on without it."""
+_UNIT_NONZEROS = 200_000
+"""On a larger model, the heuristic that goes first gets as many times longer."""
 
 
 @dataclass
@@ -79,6 +81,8 @@ def _offer_first_solution(solver: Solver, ledger: Ledger) -> None:
     settings, state = ledger.settings, ledger.state
     with blame(solver):
         limits = replace(solver.limits(state.time_limit), deterministic=settings.deterministic)
+        if limits.seconds is not None:
+            limits = replace(limits, seconds=limits.seconds * max(1.0, state.model.matrix.nnz / _UNIT_NONZEROS))
         outcome = solver(Job(state.model, limits, seed=settings.seed))
     for point in outcome.solutions[:1]:
         ledger.offer(point, "presolve")

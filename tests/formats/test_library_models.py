@@ -7,7 +7,6 @@ import pickle
 
 import highspy
 import linopy
-import mip
 import numpy as np
 import pandas as pd
 import pyomo.environ as pyo
@@ -65,16 +64,6 @@ def in_pyscipopt():
     return scip, xs, lambda: (scip.optimize(), scip.getObjVal())[1]
 
 
-def in_mip():
-    model = mip.Model(solver_name=mip.CBC)
-    model.verbose = 0
-    xs = [model.add_var(name, 0, upper, var_type="CI"[whole]) for name, upper, whole in COLUMNS]
-    for name, row in rows(*xs):
-        model.add_constr(row, name)
-    model.objective = mip.maximize(gain(*xs))
-    return model, xs, lambda: (model.optimize(), model.objective_value)[1]
-
-
 def in_pywraplp():
     solver = pywraplp.Solver.CreateSolver("SCIP")
     xs = [solver.Var(0, upper, whole, name) for name, upper, whole in COLUMNS]
@@ -102,7 +91,7 @@ def refused(model, cause):
         solve(model)
 
 
-@pytest.mark.parametrize("build", [in_highspy, in_math_opt, in_pyscipopt, in_mip, in_pywraplp, in_model_builder])
+@pytest.mark.parametrize("build", [in_highspy, in_math_opt, in_pyscipopt, in_pywraplp, in_model_builder])
 def test_the_same_model_and_optimum_and_values_by_variable(build):
     (model, (desk, lamp, glue), own_optimum), (_other, (stranger, *_), _) = build(), build()
     heard = []
@@ -174,16 +163,6 @@ def test_pyscipopts_refusals():
     refused(scip, "nonlinear constraints are not supported: 'area'")
     scip.includeConshdlr(pyscipopt.Conshdlr(), "subtours", "", needscons=False)
     refused(scip, "constraint handler 'subtours'")
-
-
-def test_python_mip():
-    model, (desk, lamp, _), _ = in_mip()
-    model.add_constr(0 * desk >= 1)
-    assert solve(model).status == "infeasible"
-    model.add_sos([(desk, 1), (lamp, 2)], 1)
-    refused(model, "SOS sets")
-    model.lazy_constrs_generator = mip.ConstrsGenerator()
-    refused(model, "lazy_constrs_generator")
 
 
 def random_cp_model(seed):

@@ -59,19 +59,26 @@ import lnsflow
 import numpy as np
 weights = np.random.default_rng(0).integers(1, 99, (3, 16))
 knapsacks = lnsflow.Model.build(weights.sum(axis=0), weights, row_upper=400, upper=1, integer=True, maximize=True)
-solvers = {name: {"use": name} for name in ("scip", "highs", "cp_sat")} | {"cbc": {"use": "mpsolver", "backend": "cbc"}}
+solvers = {name: {"use": name} for name in ("scip", "highs", "cp_sat")}
 results = [lnsflow.solve(knapsacks, "solver", workers=1, solver=each) for each in solvers.values()]
 results.append(lnsflow.solve(knapsacks, workers=2))
 assert len({(each.status, each.objective) for each in results}) == 1 and results[0].status == "optimal", results
 assert not any(totals.outcomes["failed"] for each in results for totals in each.moves.values())
 """,
 }
-OTHERS = [name for name in USES if name != "lnsflow"]
+# OR-Tools and python-mip cannot share a process, with or without lnsflow, and CVXPY imports OR-Tools.
+# highspy keeps the first number of threads that it is given, so only lnsflow goes before it.
+OTHERS = [name for name in USES if name not in ("lnsflow", "mip")]
+ORDERS = [
+    [*OTHERS, "lnsflow"],
+    [OTHERS[0], *OTHERS[:0:-1], "lnsflow"],
+    ["lnsflow", *OTHERS],
+    ["mip", "lnsflow"],
+    ["lnsflow", "mip"],
+]
 
 
-@pytest.mark.parametrize(
-    "order", [[*OTHERS, "lnsflow"], [*OTHERS[::-1], "lnsflow"], ["lnsflow", *OTHERS]], ids="-".join
-)
+@pytest.mark.parametrize("order", ORDERS, ids="-".join)
 def test_each_solver_works_after_the_others_have_run(order):
     script = "".join(USES[name] for name in order)
     ran = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=2 * PATIENCE)

@@ -21,6 +21,7 @@ from tests.tracking.stores import database, family  # noqa: F401
 
 needs_signals = pytest.mark.skipif(os.name == "nt", reason="it sends Ctrl-C as a signal")
 
+LOSS = Path(__file__).parent / "without_posix" / "sitecustomize.py"
 COUNTING = """
     import os, pathlib, time
     import lnsflow
@@ -61,7 +62,7 @@ print(hasattr(os, "fork"), [result.moves["then", name].outcomes["failed"] for na
 
 @pytest.fixture(autouse=True)
 def without_posix(write, monkeypatch):
-    paths = [ROOT] if os.name == "nt" else [Path(__file__).parent / "without_posix", ROOT]
+    paths = [ROOT] if os.name == "nt" else [LOSS.parent, ROOT]
     monkeypatch.setenv("PYTHONPATH", os.pathsep.join(map(str, paths)))
 
 
@@ -104,8 +105,13 @@ def test_a_script_with_no_guard_and_stages_of_its_own(write):
 def test_a_notebook_with_stages_of_its_own(tmp_path, monkeypatch):
     monkeypatch.setenv("IPYTHONDIR", str(tmp_path / "ipython"))
     monkeypatch.setenv("JUPYTER_RUNTIME_DIR", str(tmp_path / "runtime"))
-    notebook = nbclient.execute(new_notebook(cells=[new_code_cell(OWN_STAGES)]), timeout=PATIENCE)
-    assert "".join(output.text for output in notebook.cells[0].outputs) == "False [0, 1, 0] feasible\n"
+    # On Linux the kernel itself needs those features to start, so its first cell takes them away.
+    paths = os.environ["PYTHONPATH"]
+    monkeypatch.setenv("PYTHONPATH", str(ROOT))
+    losing = f"import os, runpy; os.environ['PYTHONPATH'] = {paths!r}; _ = runpy.run_path({str(LOSS)!r})"
+    cells = [new_code_cell(losing)] * (os.name != "nt") + [new_code_cell(OWN_STAGES)]
+    notebook = nbclient.execute(new_notebook(cells=cells), timeout=PATIENCE)
+    assert "".join(output.text for output in notebook.cells[-1].outputs) == "False [0, 1, 0] feasible\n"
 
 
 @pytest.mark.parametrize("can_suspend", [True, False])

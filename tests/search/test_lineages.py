@@ -27,15 +27,22 @@ def one_step(seen):
 
 def test_a_stuck_search_starts_a_second_line_from_its_first_solution_and_mates_the_two():
     seen, pairs = [], []
+
+    def step(context):
+        """The second line sticks at 5."""
+        seen.append(context.references[0].objective)
+        return context.free(np.flatnonzero(context.values)[: int(len(seen) <= 8 or seen[-1] > 5)])
+
+    def mate(context):
+        pairs.append([each.objective for each in context.references])
+
     moves = {
-        "step": {"neighborhood": one_step(seen), "repeat": 16},
-        "mate": {"reference": "current_and_other", "neighborhood": lambda context: pairs.append(context.references)},
+        "step": {"neighborhood": step, "repeat": 14},
+        "mate": {"reference": "current_and_other", "neighborhood": mate},
     }
     result = run({"use": "second_line", "after": 3, "stall": 2, "share": 1}, moves)
-    descents = [objectives[0] for objectives in seen]
-    assert descents[:14] == [8, 7, 6, 5, 4, 3, 3, 3, 8, 7, 6, 5, 4, 3]
-    assert result.objective == 3
-    assert any(first.objective == second.objective == 3 for first, second in pairs)
+    assert seen[:14] == [8, 7, 6, 5, 4, 3, 3, 3, 8, 7, 6, 5, 5, 3]
+    assert (result.objective, pairs[0]) == (3, [3, 5])
 
 
 def test_one_line_never_goes_back():

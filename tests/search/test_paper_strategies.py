@@ -42,6 +42,7 @@ def test_each_strategy_does_its_own_work_and_gives_a_verified_solution(strategy,
     start = np.zeros(model.columns) if from_start else None
     in_tree = strategy.endswith("_tree") or strategy in ("rins", "lb_rins_2")
     overrides = [f"+strategy.stop.moves.count={1 if in_tree else 3}"]
+    overrides += ["strategy.phases.seed=null"] * (strategy == "polishing")  # its tree would solve so small a model
     result = lnsflow.solve(
         model,
         strategy,

@@ -1,4 +1,3 @@
-import sys
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
@@ -11,6 +10,7 @@ from lnsflow.heuristics import pdhg
 from lnsflow.heuristics.dive import Dive
 from lnsflow.heuristics.local_search import LocalSearch
 from lnsflow.heuristics.presolved import OnPresolved
+from lnsflow.heuristics.repair_search import RepairSearch
 from lnsflow.heuristics.rough_dive import RoughDive
 from lnsflow.model.check import find_violation
 from lnsflow.model.formulation import formulate
@@ -36,7 +36,7 @@ EXACT = {
 }
 ALL = EXACT | {"cp_sat": CpSat(), "cp_sat lean": CpSat(lean=True), "dive": Dive(), "lp": Lp(), "local": LocalSearch()}
 ALL |= {"rough": RoughDive(exact_below=0), "presolved": OnPresolved(Highs())}
-ALL |= {"presolved lean": OnPresolved(Highs(), lean=True)}
+ALL |= {"presolved lean": OnPresolved(Highs(), lean=True), "repair": RepairSearch(), "mending": Dive(repair=0.002)}
 TINY = [formulate(random_model(seed)).model for seed in range(24)]
 
 
@@ -50,7 +50,7 @@ def optima():
 def test_answers_agree_with_brute_force(name, margin, optima):
     for model, optimum in zip(TINY, optima, strict=True):
         cutoff = np.inf if optimum is None else optimum + margin
-        outcome = ALL[name](Job(model, Limits(seconds=0.02 if name == "local" else 20), cutoff))
+        outcome = ALL[name](Job(model, Limits(seconds=0.02 if name in ("local", "repair") else 20), cutoff))
         for point in outcome.solutions:
             assert find_violation(model, point) is None
             assert model.objective(point) <= cutoff
@@ -90,15 +90,21 @@ def test_a_live_job_reports_solutions_as_it_goes(name):
             heard.append(values)
 
     model = covering_model(rows=90, columns=90)
-    ALL[name](Job(model, Limits(seconds=0.3 if name == "local" else 30, solutions=1), live=True, channel=Ear()))
+    ALL[name](
+        Job(model, Limits(seconds=0.3 if name in ("local", "repair") else 30, solutions=1), live=True, channel=Ear())
+    )
     assert heard
     assert all(find_violation(model, values) is None for values in heard)
 
 
-def test_cp_sat_stands_in_where_local_mip_is_missing(monkeypatch):
-    monkeypatch.setitem(sys.modules, "localmip_py", None)
-    model = covering_model()
-    assert find_violation(model, LocalSearch(after_first=0)(Job(model)).solutions[0]) is None
+@pytest.mark.parametrize("dive", [Dive(dives=0, slope_scalings=0), RoughDive(exact_below=10**6)])
+def test_a_repair_search_from_the_lp_solution_beats_its_rounding(dive):
+    model, heard = covering_model(), []
+    channel = type("Hearing", (Channel,), {"solution": lambda _, values: heard.append(values)})()
+    replace(dive, repair=0.05)(Job(model, Limits(deterministic=True), channel=channel))
+    rounded_up = np.ceil(LinearProgram(model).solve().values - 1e-6)
+    assert find_violation(model, heard[0]) is None
+    assert model.objective(heard[0]) < model.objective(rounded_up)
 
 
 def test_a_rough_dive_comes_close_to_the_lp_bound_and_claims_nothing():
@@ -148,7 +154,7 @@ def test_cp_sat_proves_nothing_about_continuous_columns():
     assert outcome.bound == -np.inf
 
 
-@pytest.mark.parametrize("solver", [Scip, Highs, CpSat, LocalSearch])
+@pytest.mark.parametrize("solver", [Scip, Highs, CpSat, LocalSearch, RepairSearch])
 def test_an_unknown_raw_parameter_is_refused(solver):
     with pytest.raises(UnsupportedError, match="no_such"):
         solver(parameters={"no_such": 1})(Job(TINY[0], Limits(seconds=1)))

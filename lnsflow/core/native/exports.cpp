@@ -60,12 +60,14 @@ EXPORT void activity_range(const Lines* rows, const double* lower, const double*
 }
 
 // Imposes the values on the columns in turn, each moved into what the earlier ones have left of its bounds. After a
-// conflict it tries the other side of that value, and then leaves the column open.
+// conflict it tries the other side of that value, and then leaves the column open. Long chains of continuous columns
+// can make each step cost a pass over the model, so it leaves the rest open after the work of `kPasses` such passes.
 EXPORT bool fix_and_propagate(const Problem* problem, int32_t count, const int32_t* columns, const double* values,
                               double* lower, double* upper) {
   return within_memory([&] {
+    constexpr int64_t kPasses = 200;
     Domain domain(*problem);
-    for (int k = 0; k < count; ++k) {
+    for (int k = 0; k < count && domain.work() < kPasses * problem->size(); ++k) {
       const int column = columns[k];
       const double wanted = lnsflow::clip(values[k], domain.lower(column), domain.upper(column));
       const double nearest = std::round(wanted);

@@ -3,7 +3,6 @@
 psutil keeps its means, as it has others on Windows. With LNSFLOW_TEST_NO_PSUTIL set, it is gone too.
 """
 
-import mmap
 import os
 import select
 import selectors
@@ -34,7 +33,7 @@ for module, names in ABSENT.items():
     for name in names.split():
         vars(module).pop(name, None)
 sys.modules.update(fcntl=None, resource=None, termios=None)
-real_select, real_mmap, real_popen, real_clock = select.select, mmap.mmap, subprocess.Popen.__init__, time.monotonic
+real_select, real_popen, real_clock = select.select, subprocess.Popen.__init__, time.monotonic
 
 
 def select_sockets(readers, writers, others, timeout=None):
@@ -44,13 +43,6 @@ def select_sockets(readers, writers, others, timeout=None):
     return real_select(readers, writers, others, timeout)
 
 
-class MapOfFile(real_mmap):
-    def __new__(cls, descriptor, *arguments, **options):
-        if descriptor == -1:
-            raise OSError("there is no anonymous shared memory")
-        return super().__new__(cls, descriptor, *arguments, **options)
-
-
 def plain_popen(self, *arguments, **options):
     for option in ("process_group", "start_new_session", "preexec_fn", "pass_fds"):
         if options.get(option) is not None and options[option] is not False and options[option] != ():
@@ -58,7 +50,7 @@ def plain_popen(self, *arguments, **options):
     real_popen(self, *arguments, **options)
 
 
-select.select, mmap.mmap, subprocess.Popen.__init__ = select_sockets, MapOfFile, plain_popen
+select.select, subprocess.Popen.__init__ = select_sockets, plain_popen
 selectors.SelectSelector._select = staticmethod(select_sockets)
 selectors.DefaultSelector = selectors.SelectSelector
 time.monotonic = lambda: real_clock() * 64 // 1 / 64
