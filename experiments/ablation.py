@@ -16,16 +16,21 @@ def _without_moves(start: str = "", improve: str = "") -> list[str]:
     return _without("start.moves", *start.split()) + _without("improve.moves", *improve.split())
 
 
+_DIVES = ("start.moves.dive", "start.moves.rough_dive", "improve.moves.dive", "improve.moves.rough_dive", "improve.moves.redive")
+_NO_REPAIR = [f"strategy.phases.{dive}.solver.repair=0" for dive in _DIVES]
 VARIANTS = {
     "whole": [],
+    "no_presolve": ["strategy.presolve=null"],
     "no_local_search": _without_moves("jump presolved_jump", "jump local_search"),
+    "no_repair_search": [*_without_moves("fix_and_repair", "repair_search"), "strategy.presolve.first=null", *_NO_REPAIR],
     "no_dives": _without_moves("dive rough_dive", "dive rough_dive redive"),
     "no_full_solvers": _without_moves("any_cp_sat full_scip full full_cp_sat", "full full_cp_sat proof late_proof"),
     "no_support": _without_moves(improve="support scattered"),
     "no_structure": _without_moves(improve="diffusion flow block parts whole_parts window"),
-    "no_guidance": _without_moves(improve="rins reduced_cost crossover rens"),
+    "no_guidance": _without_moves(improve="rins reduced_cost crossover rens root_rens"),
     "only_scip": _without("improve.solvers", "highs", "cp_sat", "scip_no_cuts", "cp_sat_no_lp"),
     "no_diversify": ["strategy.phases.improve.diversify=none"],
+    "one_line": ["strategy.phases.improve.population=single"],
     "no_learning": ["strategy.phases.improve.select.greed=1e-9"],
 }
 ENTRANTS = [f"{name}={','.join(['tracking=none', *overrides])}" for name, overrides in VARIANTS.items()]
@@ -45,7 +50,7 @@ def ablation_table(standings: Standings) -> Table:
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    parser = make_parser(__doc__, "ablation", ["hard"], ENTRANTS, seconds=10)
+    parser = make_parser(__doc__, "ablation", ["tough"], ENTRANTS, seconds=10)
     options = parser.parse_args(arguments)
     results = run_experiment(parser, options, peers_allowed=False)
     standings = Standings(results, entrant_names(options), options.seconds)

@@ -7,17 +7,18 @@ from pathlib import Path
 from experiments import ablation, growth, overhead, proofs, race
 
 PARTS = {
-    "hard": (race, "hard --seeds 0,1,2 --peers-once --plot docs/race.svg"),
+    "tough": (race, "tough --plot docs/race.svg"),
+    "energy": (race, "energy"),
+    "bench": (race, "bench"),
+    "hard": (race, "hard"),
     "wide": (race, "wide"),
-    "generated": (race, "generated --entrants lnsflow highs"),
-    "two_cores": (race, "hard --cores 2 --score-at 15"),
-    "long": (race, "hard --sample 8 --seconds 300 --entrants lnsflow --score-at 30"),
+    "two_cores": (race, "tough --cores 2"),
+    "long": (race, "tough --sample 8 --seconds 300 --entrants lnsflow highs cp_sat_2"),
     "ablation": (ablation, ""),
     "small_proofs": (proofs, "small"),
     "medium_proofs": (proofs, "medium"),
     "overhead": (overhead, ""),
     "growth": (growth, ""),
-    "other_peers": (race, "hard --entrants lnsflow scip local_mip balans --score-at 25"),  # needs BALANS_PYTHON
 }
 
 

@@ -20,7 +20,7 @@ jobs:
       - uses: actions/setup-python@v5
         with:
           python-version: "3.12"
-      # Its settings are in pyproject.toml. It installs each wheel, and tests it on its own system.
+      # Its settings are in pyproject.toml. It installs each wheel, and solves two models with it on its own system.
       - run: pipx run "cibuildwheel>=3,<4" --output-dir wheelhouse
       - uses: actions/upload-artifact@v4
         with:

@@ -4,8 +4,8 @@ dive:  # solves the root LP for all other moves, and then dives
   weight: 1.5
   solver: {use: dive, repair: 0.15}
   reserves:
-    lp: {share: 0.8, seconds: null, when: [continuous, no_lp]}
-    early: {share: 0.3, seconds: 1, when: [continuous, lp]}
+    lp: {share: 0.9, seconds: null, when: [continuous, no_lp]}
+    early: {share: 0.6, seconds: 1, when: [continuous, lp]}
 rough_dive:  # for an LP too slow to solve again and again
   slice: 0.1
   when: discrete
@@ -18,4 +18,4 @@ root_rens:  # all roundings of the LP solution, searched to the end
   neighborhood: {use: rens, integers_fixed: 0.3, all_fixed: 0}
   solver: {use: scip, lean: true}
   reserves:
-    early: {share: 0.7, seconds: 2, when: continuous}
+    early: {share: 0.35, seconds: 1.5, when: continuous}

@@ -1,12 +1,12 @@
 # Solvers on the whole model: solutions from elsewhere, a bound with cuts, and the proof.
 full:  # its cuts make many fixed-charge models easy
   slice: 0.3
-  after: 3
-  weight: 0.3
+  after: 0.5
+  weight: 0.1
   cutoff: none
   solver: {use: highs}
   reserves:
-    stalled: {share: 0.3, seconds: 1.5, stall: 25, renew: 2, when: far}
+    stalled: {share: 0.3, seconds: 1.5, stall: 40, renew: 2, when: far}
 full_cp_sat:  # solves many pure-integer models outright
   slice: 0.5
   after: 2
@@ -15,8 +15,8 @@ full_cp_sat:  # solves many pure-integer models outright
   cutoff: none
   solver: {use: cp_sat, threads: 2}
   reserves:
-    early: {share: 0.6, seconds: 3, stall: 10, when: pure}
-    stalled: {share: 0.3, seconds: 1.5, stall: 40, renew: 2, when: far}
+    early: {share: 0.5, seconds: 3, stall: 25, when: pure}
+    stalled: {share: 0.3, seconds: 1.5, stall: 60, renew: 2, when: far}
 proof:
   slice: 0.4
   after: 0.5
@@ -29,10 +29,9 @@ proof:
       scip: {}
   reserves:
     proof: {share: 0.85, seconds: 3, stall: 8, when: near}
-    stalled: {share: 0.5, seconds: 1, stall: 20}
 late_proof:  # starts afresh from a solution that is probably optimal by then
   slice: 0.8
-  after: 6
+  after: 20
   weight: 0.001
   cutoff: none
   solver: {use: scip, heuristics: false}

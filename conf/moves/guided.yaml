@@ -1,7 +1,7 @@
 # Moves that another point guides.
 rins:  # where the LP solution differs
-  weight: 2.5
+  weight: 2
   neighborhood: lp_guided
   size: &few {use: adaptive, start: 0.15, first_variables: 400, rate: 0.8}
-reduced_cost: {weight: 1.5, neighborhood: reduced_cost, size: *few}  # what the LP says is cheap to change
+reduced_cost: {neighborhood: reduced_cost, size: *few}  # what the LP says is cheap to change
 crossover: {reference: current_and_other, neighborhood: relink, size: *few}  # also joins two lines of search

@@ -5,14 +5,15 @@ dive:
   solver: {use: dive, repair: 0.15}
   reserves:
     lp: {share: 0.85, seconds: null, when: [continuous, no_lp]}
-    early: {share: 0.2, seconds: 1.5}
+    continuous: {share: 0.7, seconds: 1, when: [continuous, lp]}
+    early: {share: 0.4, seconds: 1}
 rough_dive:
   slice: 0.3
   when: discrete
   cutoff: none
   solver: {use: rough_dive, core: 3, repair: 0.15}
   reserves:
-    early: {share: 0.6, seconds: 2}
+    early: {share: 0.35, seconds: 1.2}
 root_rens:
   slice: 0.15
   when: lp
@@ -22,7 +23,7 @@ root_rens:
   neighborhood: {use: rens, integers_fixed: 0.3, all_fixed: 0}
   solver: {use: scip, lean: true}
   reserves:
-    early: {share: 0.7, seconds: 0.7, when: continuous}
+    early: {share: 0.3, seconds: 0.5, when: continuous}
 rens:
   weight: 0.5
   reference: none

@@ -7,13 +7,12 @@ flow:  # along the tight rows from a costly variable
   neighborhood: {use: diffusion, seed: costly, follow_flow: true}
   size: *few
 block:  # with a small LP too
-  weight: 0.7
   neighborhood: {use: diffusion, fix_continuous: true}
   size: *few
 parts:  # whole jobs, items or commodities
-  weight: 2
+  weight: 1.5
   neighborhood: decomposition
   size: &parts {use: adaptive, start: 0.1, rate: 0.8}
 whole_parts: {weight: 0.7, neighborhood: {use: decomposition, fix_continuous: true}, size: *parts}
 window: {neighborhood: {use: window, windows: 2}, size: *few}  # modelling tools write related variables side by side
-mutation: {weight: 0.3, neighborhood: mutation, size: {use: adaptive, start: 0.1, rate: 0.8}}  # where nothing does
+mutation: {weight: 0.7, neighborhood: mutation, size: *parts}  # where nothing does

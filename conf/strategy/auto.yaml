@@ -18,7 +18,7 @@ phases:
     diversify: {use: enlarge, every: 6, size: 1.0, seconds: 1.4, steps: 12, relief: 0.5}
 
   improve:
-    select: {use: gain_rate, optimism: 4}
+    select: {use: gain_rate, optimism: 8}
     unit_size: 300000
     lp_times: 0.5
     accept: not_worse

@@ -15,6 +15,8 @@ from lnsflow.solvers.lp import LinearProgram, Method, complete, integral_point, 
 from lnsflow.solvers.protocol import Backend, Job, Outcome
 
 _BACKTRACKS = 20
+_DIVING = 4
+"""A dive that is cut short was all in vain, so it gets this many times the work of a slope scaling."""
 Bounds = tuple[Floats, Floats]
 
 
@@ -58,7 +60,7 @@ class _Diver:
         self._propagator = Propagator(job.model)
         self._rng = np.random.default_rng(job.seed)
         self._prefers_up = prefers_up(job.model)
-        self._budget = 2 * lp.iterations + 1000  # simplex iterations for each stage of the work
+        self._budget = 2 * lp.iterations + 1000  # simplex iterations
         self.points: list[Floats] = []
         self.deepest: Floats | None = None
 
@@ -93,7 +95,7 @@ class _Diver:
 
     def dive(self, values: Floats, batch: float, noise: float) -> None:
         model, bounds = self._model, (self._model.lower, self._model.upper)
-        failures, most, budget = 0, model.columns, self._lp.iterations + self._budget
+        failures, most, budget = 0, model.columns, self._lp.iterations + _DIVING * self._budget
         while failures < _BACKTRACKS and self._lp.iterations < budget:
             fractional = np.flatnonzero(model.integer & (np.abs(values - np.round(values)) > INTEGRALITY))
             if not fractional.size:

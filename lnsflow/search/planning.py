@@ -48,7 +48,8 @@ def make_plan(arm: Arm, move: Move, phase: Phase, state: State, accept: Acceptan
     with blame(arm.solver):
         limits = arm.solver.limits(state.time_limit)
     if limits.seconds is not None and not arm.resumable:
-        for_its_lp = phase.lp_times * state.lp_seconds * state.model.continuous_share
+        solves_lps = not getattr(arm.solver, "remembers", False)
+        for_its_lp = solves_lps * phase.lp_times * state.lp_seconds * state.model.continuous_share
         limits = replace(limits, seconds=max(limits.seconds * math.sqrt(phase.stretch(state.model)), for_its_lp))
     plan = Plan(arm, move.neighborhood, references, size, limits, math.inf)
     if move.hint and references and not np.isnan(references[0].values).any():

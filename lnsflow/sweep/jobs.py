@@ -139,7 +139,10 @@ def job_name(swept: Mapping[str, Any]) -> str:
 
 
 def short_key(key: str, keys: Iterable[str]) -> str:
-    """The last two parts of a dotted key, or as many as tell it from the others."""
+    """The last two parts of a dotted key, or as many as tell it from the others.
+
+    Stored sweeps resume by folder names made with this rule, so it cannot follow `text.short_keys`.
+    """
     parts, others = key.split("."), [f".{other}" for other in keys if other != key]
     endings = (".".join(parts[-length:]) for length in range(2, len(parts)))
     return next((end for end in endings if not any(other.endswith(f".{end}") for other in others)), key)

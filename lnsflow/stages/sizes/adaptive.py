@@ -18,13 +18,14 @@ class Adaptive(SizeAdapter):
     first_variables: int | None = param(None, "Start smaller if `start` would free more integers than this", at_least=1)
     smallest: float | None = param(None, "The least size; by default 0.0001, or a radius of 1", above=0)
     largest: float | None = param(None, "The greatest size; by default 1, or a radius that holds everything", above=0)
-    rate: float = param(0.5, "The first step, on a logarithmic scale; later ones fall to a third of it", above=0)
+    rate: float = param(0.5, "The first step, on a logarithmic scale; each reversal lowers it, to a third", above=0)
     sharing: float = param(
         0.3, "The part of each step that other moves with the same solver take too", at_least=0, at_most=1
     )
     _level: float = memory(float)
     _by_solver: defaultdict[str, float] = memory(lambda: defaultdict(float))
-    _calls: int = memory(int)
+    _last_direction: float = memory(float)
+    _reversals: int = memory(int)
 
     @property
     def first_size(self) -> float | None:
@@ -53,9 +54,11 @@ class Adaptive(SizeAdapter):
             direction = min(1.5, max(0.2, 0.55 * ease)) if plan.limits.seconds else 1.0
         else:
             direction = -0.3 if attempt.gain else -1.0
-        step = direction * self.rate * max(1 / 3, (1 + self._calls) ** -0.4)
+        # Kesten's rule: steps shrink only once they go back and forth, so a poor start is soon left.
+        self._reversals += direction * self._last_direction < 0
+        self._last_direction = direction
+        step = direction * self.rate * max(1 / 3, (1 + self._reversals) ** -0.6)
         size, (smallest, largest) = self._unclipped(arm, state), self._range(arm, state)
-        self._calls += 1
         if (size < largest or step < 0) and (size > smallest or step > 0):
             _shared(state)[arm.solver_name] += self.sharing * step
             self._level += 0.7 * (1 - self.sharing) * step
