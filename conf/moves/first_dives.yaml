@@ -18,4 +18,4 @@ root_rens:  # all roundings of the LP solution, searched to the end
   neighborhood: {use: rens, integers_fixed: 0.3, all_fixed: 0}
   solver: {use: scip, lean: true}
   reserves:
-    early: {share: 0.35, seconds: 1.5, when: continuous}
+    early: {share: 0.8, seconds: 1.5, when: continuous}

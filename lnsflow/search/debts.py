@@ -11,7 +11,8 @@ _LEAST_DEBT = 0.05
 _ADVANCE = 0.5
 """A share that begins is owed as if these seconds had passed, so a likely move starts with a run of turns."""
 _MOST_IN_ALL = 0.9
-"""The reserves together leave the rest of the time to the selector."""
+"""The reserves together leave the rest of the time to the selector. The largest share is paid first, as two long solves
+that split a core both end late."""
 
 
 class Debts:
@@ -39,9 +40,10 @@ class Debts:
                 reserve.account(attempt, state, own=move == served)
             shares[move] = max(reserve(state) for reserve in reserves) * (move in self._offered)
         self._offered = {served} if not attempt.outcome.finished else set()
-        scale = min(1.0, _MOST_IN_ALL / (sum(shares.values()) or 1.0))
-        for move, share in shares.items():
-            debt = self._debts.get(move, _ADVANCE * share) + attempt.seconds * (scale * share - (move == served))
+        left = _MOST_IN_ALL
+        for move, share in sorted(shares.items(), key=lambda pair: -pair[1]):
+            left -= (granted := min(share, left))
+            debt = self._debts.get(move, _ADVANCE * granted) + attempt.seconds * (granted - (move == served))
             self._debts[move] = debt
             if not share:
                 del self._debts[move]
