@@ -85,8 +85,8 @@ def test_a_reserve_waits_for_its_condition(when, holds, fails):
         assert seconds_given({"long": [Reserve(seconds=2, when=(when,))]}, replace(search(), **fields)) == [seconds]
 
 
-def test_reserves_together_leave_the_selector_some_time():
-    assert seconds_given({name: [Reserve(share=1, seconds=None)] for name in "ab"}) == [9, 9]
+def test_reserves_are_paid_in_turn_and_leave_the_selector_some_time():
+    assert seconds_given({name: [Reserve(share=1, seconds=None)] for name in "ab"}) == [18, 0]
 
 
 def test_a_released_share_sets_the_reserve_of_its_name():
