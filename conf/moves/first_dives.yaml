@@ -5,6 +5,7 @@ dive:  # solves the root LP for all other moves, and then dives
   solver: {use: dive, repair: 0.15}
   reserves:
     lp: {share: 0.9, seconds: null, when: [continuous, no_lp]}
+    slow_lp: {share: 0.4, seconds: 5, stall: 3, renew: 2, when: no_lp}
     early: {share: 0.6, seconds: 1, when: [continuous, lp]}
 rough_dive:  # for an LP too slow to solve again and again
   slice: 0.1

@@ -5,6 +5,7 @@ dive:
   solver: {use: dive, repair: 0.15}
   reserves:
     lp: {share: 0.85, seconds: null, when: [continuous, no_lp]}
+    slow_lp: {share: 0.4, seconds: 5, renew: 3, when: no_lp}
     continuous: {share: 0.7, seconds: 1, when: [continuous, lp]}
     early: {share: 0.4, seconds: 1}
 rough_dive:
