@@ -36,6 +36,11 @@ def find_violation(model: Model, values: Floats) -> Violation | None:
     )
 
 
+def leans_on_tolerance(model: Model, values: Floats) -> bool:
+    """Such a solution can beat the true optimum in its last digits."""
+    return bool(row_excess(model, values).max(initial=0.0) > SLIGHT)
+
+
 def rounded(model: Model, values: Floats) -> Floats:
     """The point with whole values for the integer variables."""
     return np.where(model.integer, np.round(values), values)

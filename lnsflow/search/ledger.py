@@ -10,8 +10,8 @@ from dataclasses import replace
 import numpy as np
 
 from lnsflow.errors import blame
-from lnsflow.model.check import row_excess, row_scales, snap
-from lnsflow.model.claims import ProvedBounds, closes
+from lnsflow.model.check import leans_on_tolerance, row_excess, row_scales, snap
+from lnsflow.model.claims import ProvedBounds, closes, refutes
 from lnsflow.model.closest import ClosestPoint, closest_of
 from lnsflow.model.formulation import Formulation
 from lnsflow.model.gate import admit
@@ -24,9 +24,11 @@ from lnsflow.model.violation import FEASIBILITY, Violation
 from lnsflow.search.events import Improvement, Listener, MoveRecord
 from lnsflow.search.result import MoveStatistics, Result
 from lnsflow.search.settings import Settings
-from lnsflow.solvers.lp import improving_ray
+from lnsflow.solvers.lp import complete, improving_ray
 from lnsflow.stages.protocols import Pool
 from lnsflow.stages.state import State
+
+_LP_SECONDS = 2.0
 
 
 class Ledger:
@@ -197,10 +199,16 @@ class Ledger:
             self.state.pool = (solution,)
 
     def _update_bound(self) -> None:
-        if self._best is not None:
-            for source in self._bounds.drop_refuted(self._best.objective):
+        if self._best is not None and refutes(self._best.objective, self._bounds.best):
+            for source in self._bounds.drop_refuted(self._strict_objective(self._best)):
                 self.warn(f"a checked solution refutes a bound from {source}, so that bound is dropped")
         self.state.bound = self._bounds.best
+
+    def _strict_objective(self, solution: Solution) -> float:
+        """What its integer values reach with no help from the tolerance. No bound allows for that help."""
+        model, seconds = self._whole, None if self.settings.deterministic else _LP_SECONDS
+        strict = complete(model, solution.values, seconds) if leans_on_tolerance(model, solution.values) else None
+        return solution.objective if strict is None else model.objective(strict)
 
     def tick(self) -> None:
         for listener in self.listeners:

@@ -8,12 +8,16 @@ from lnsflow.errors import blame
 from lnsflow.model.check import snap
 from lnsflow.model.model import Model
 from lnsflow.model.presolve import Presolved
+from lnsflow.model.restriction import Restriction
 from lnsflow.model.risk import find_risk
 from lnsflow.parameters import Checked, param
 from lnsflow.search.ledger import Ledger
+from lnsflow.search.link import Link
+from lnsflow.search.sub_mip import solve_task
+from lnsflow.search.task import Task
 from lnsflow.solvers.highs_presolve import presolve
 from lnsflow.solvers.lp import integral_point, mended
-from lnsflow.solvers.protocol import Job, Solver
+from lnsflow.solvers.protocol import Solver
 
 _POLL_SECONDS = 0.02
 _OVERRUN = 1.5
@@ -83,6 +87,7 @@ def _offer_first_solution(solver: Solver, ledger: Ledger) -> None:
         limits = replace(solver.limits(state.time_limit), deterministic=settings.deterministic)
         if limits.seconds is not None:
             limits = replace(limits, seconds=limits.seconds * max(1.0, state.model.matrix.nnz / _UNIT_NONZEROS))
-        outcome = solver(Job(state.model, limits, seed=settings.seed))
+        task = Task(solver, Restriction(), limits, seed=settings.seed)
+        outcome = solve_task(state.model, task, Link(lambda message: None))
     for point in outcome.solutions[:1]:
         ledger.offer(point, "presolve")

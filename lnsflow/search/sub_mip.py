@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from lnsflow.errors import describe_stage
-from lnsflow.model.check import SLIGHT, find_violation, rounded, row_excess, snap
+from lnsflow.model.check import find_violation, leans_on_tolerance, rounded, snap
 from lnsflow.model.claims import Claim, Verdict, closes
 from lnsflow.model.extension import cutoff_row
 from lnsflow.model.model import Floats, Model
@@ -148,7 +148,8 @@ def _make_feasible(model: Model, task: Task, point: Floats) -> Floats | None:
     """An LP mends rows that held only within tolerances, and lowers the cost that another objective ignored."""
     snapped = snap(model, point)
     feasible = find_violation(model, snapped) is None
-    doubtful = not feasible or not task.restriction.keeps_objective or _leans_on_tolerance(model, snapped)
+    worth_an_lp = model.matrix.nnz <= _CHEAP_LP and feasible and leans_on_tolerance(model, snapped)
+    doubtful = not feasible or not task.restriction.keeps_objective or worth_an_lp
     if doubtful and (completed := _completed(model, task, point)) is not None:
         return completed
     if feasible:
@@ -161,11 +162,6 @@ def _completed(model: Model, task: Task, point: Floats) -> Floats | None:
     if model.integer.all() or not np.isfinite(point).all():
         return None
     return complete(model, point, None if task.limits.deterministic else _LP_SECONDS)
-
-
-def _leans_on_tolerance(model: Model, point: Floats) -> bool:
-    """Such a point can beat the true optimum in its last digits. That is worth an LP only where one is cheap."""
-    return model.matrix.nnz <= _CHEAP_LP and row_excess(model, point).max(initial=0.0) > SLIGHT
 
 
 def _expand(sub: SubMip, relaxation: Relaxation) -> Relaxation:

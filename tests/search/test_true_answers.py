@@ -10,6 +10,7 @@ import lnsflow
 from experiments.badly_scaled.families import generate, pad
 from experiments.false_answers import contradiction, trial
 from lnsflow import Backend, Model, Outcome, Status
+from lnsflow.heuristics.repair_search import RepairSearch
 from lnsflow.heuristics.rough_dive import RoughDive
 from lnsflow.search.link import Link
 from lnsflow.search.task import Task
@@ -162,3 +163,19 @@ def test_a_gain_from_leaning_on_a_row_is_no_improvement():
     heard = []
     solve(model, "solver", solver=Leaner, start=[0.5, 0], callback=heard.append)
     assert [progress.objective for progress in heard] == [0.5]
+
+
+THIRDS = Model.build([30, -30, 1], [[3, 0, 1], [0, 3, -1]], [1, -INF], [INF, 1], upper=[9, 9, 0], integer=[0, 0, 1])
+LEANING = [0.3333332, 0.3333335, 0]
+
+
+def test_a_start_that_leans_on_the_rows_refutes_no_bound(caplog):
+    result = solve(THIRDS, "auto", start=LEANING)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(-9e-6))
+    assert "refutes" not in caplog.text
+
+
+def test_a_solution_from_before_the_presolve_does_not_lean_on_the_rows(monkeypatch):
+    monkeypatch.setattr(RepairSearch, "__call__", lambda self, job: Outcome(Status.FOUND, (np.array(LEANING),)))
+    result = solve(THIRDS)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(0, abs=1e-9))
