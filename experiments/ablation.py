@@ -16,13 +16,23 @@ def _without_moves(start: str = "", improve: str = "") -> list[str]:
     return _without("start.moves", *start.split()) + _without("improve.moves", *improve.split())
 
 
-_DIVES = ("start.moves.dive", "start.moves.rough_dive", "improve.moves.dive", "improve.moves.rough_dive", "improve.moves.redive")
+_DIVES = (
+    "start.moves.dive",
+    "start.moves.rough_dive",
+    "improve.moves.dive",
+    "improve.moves.rough_dive",
+    "improve.moves.redive",
+)
 _NO_REPAIR = [f"strategy.phases.{dive}.solver.repair=0" for dive in _DIVES]
 VARIANTS = {
     "whole": [],
     "no_presolve": ["strategy.presolve=null"],
     "no_local_search": _without_moves("jump presolved_jump", "jump local_search"),
-    "no_repair_search": [*_without_moves("fix_and_repair", "repair_search"), "strategy.presolve.first=null", *_NO_REPAIR],
+    "no_repair_search": [
+        *_without_moves("fix_and_repair", "repair_search"),
+        "strategy.presolve.first=null",
+        *_NO_REPAIR,
+    ],
     "no_dives": _without_moves("dive rough_dive", "dive rough_dive redive"),
     "no_full_solvers": _without_moves("any_cp_sat full_scip full full_cp_sat", "full full_cp_sat proof late_proof"),
     "no_support": _without_moves(improve="support scattered"),

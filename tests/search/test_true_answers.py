@@ -165,7 +165,7 @@ def test_a_gain_from_leaning_on_a_row_is_no_improvement():
     assert [progress.objective for progress in heard] == [0.5]
 
 
-THIRDS = Model.build([30, -30, 1], [[3, 0, 1], [0, 3, -1]], [1, -INF], [INF, 1], upper=[9, 9, 0], integer=[0, 0, 1])
+THIRDS = Model.build([30, -30, 50], [[3, 0, 1], [0, 3, -1]], [1, -INF], [INF, 1], upper=9, integer=[0, 0, 1])
 LEANING = [0.3333332, 0.3333335, 0]
 
 

@@ -47,7 +47,8 @@ class Descent {
         if (std::isinf(fell ? problem_.row_upper[row] : problem_.row_lower[row])) continue;
         if (problem_.is_equality(row) || loosened_.contains(row)) continue;
         loosened_.insert(row);
-        if ((budget -= rows.length(row)) < 0) return false;
+        budget -= rows.length(row);
+        if (budget < 0) return false;
       }
     }
     for (const int row : loosened_) {

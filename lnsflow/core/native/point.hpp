@@ -134,7 +134,8 @@ class Point {
     }
     work_ += k - columns.begin(column) + 4;
     if (!(room >= least && room < kLargest)) return value;
-    return clip(value + direction * (integer ? std::floor(room) : room), problem_.lower[column], problem_.upper[column]);
+    return clip(value + direction * (integer ? std::floor(room) : room), problem_.lower[column],
+                problem_.upper[column]);
   }
 
   // Moves each weight this share of the way back to 1.

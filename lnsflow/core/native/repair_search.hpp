@@ -45,10 +45,10 @@ class RepairSearch : public Search {
  private:
   // How a solution is disturbed.
   enum class Kick : uint8_t {
-    kLower,    // a costly variable is forced toward lower cost
-    kRuin,     // the same, and costly variables near it are released to their cheapest values
-    kChange,   // any integer variable is forced to another value
-    kVacate,   // an integer variable that is off its lower bound, near a costly one, is forced down
+    kLower,   // a costly variable is forced toward lower cost
+    kRuin,    // the same, and costly variables near it are released to their cheapest values
+    kChange,  // any integer variable is forced to another value
+    kVacate,  // an integer variable that is off its lower bound, near a costly one, is forced down
   };
   struct Style {
     Kick kick;
@@ -102,8 +102,8 @@ class RepairSearch : public Search {
     if (domain_.trail().empty()) {
       const double thrift = tries_ == 0 ? 0.5 : std::pow(random_.uniform(), 4);
       const Measure measure = tries_ % 2 == 0 ? Measure::kRelative : Measure::kLinear;
-      begin({Kick::kLower, tries_ % 4 != 3, measure, thrift, 2 * std::min(problem_.columns.count, 1 << 29) + 100});
-      backtracks_ = 1 << random_.below(7);
+      begin({Kick::kLower, tries_ % 4 != 3, measure, thrift, 2 * std::min(problem_.columns.count, 500'000'000) + 100});
+      backtracks_ = static_cast<int>(1U << static_cast<unsigned>(random_.below(7)));
       price_ = thrift / typical_cost_;
       ++tries_;
       ++progress_.moves;

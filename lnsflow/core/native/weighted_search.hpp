@@ -92,7 +92,8 @@ class WeightedSearch : public Search {
     if (value == now) return false;
     const double price = has_solution() ? cost_weight_ / typical_cost_ : 0.0;
     const double score = point_.relief(column, value, measure_) - price * problem_.cost[column] * (value - now);
-    if (score > best.score || (score == best.score && best.column >= 0 && history.moved < history_[best.column].moved)) {
+    if (score > best.score ||
+        (score == best.score && best.column >= 0 && history.moved < history_[best.column].moved)) {
       best = {column, value, score};
     }
     return true;
@@ -142,7 +143,7 @@ class WeightedSearch : public Search {
       for (int k = columns.begin(change->column); k < columns.end(change->column); ++k) {
         const int row = columns.indices[k];
         if (!point_.violated().contains(row) || columns.values[k] * step * point_.shortfall(row) >= 0) continue;
-        const double urgency = point_.weight(row) * (problem_.is_equality(row) ? 4 : 1) * (1 + random_.uniform());
+        const double urgency = point_.weight(row) * (problem_.is_equality(row) ? 4.0 : 1.0) * (1 + random_.uniform());
         if (urgency > most) {
           most = urgency;
           worst = row;
@@ -161,7 +162,8 @@ class WeightedSearch : public Search {
       const double factor = too_costly ? 1 + tactic_.cost_rate : 1 - tactic_.cost_rate / 8;
       cost_weight_ = clip(cost_weight_ * factor, 1e-6, 1e9);
     }
-    if ((bumps_ += violated.size()) > kBumpsPerRow * int64_t{problem_.rows.count}) {
+    bumps_ += violated.size();
+    if (bumps_ > kBumpsPerRow * int64_t{problem_.rows.count}) {
       point_.forget_weights(0.5F);
       cost_weight_ /= 2;
       bumps_ = 0;
