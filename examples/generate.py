@@ -222,7 +222,7 @@ KINDS: dict[str, tuple[Callable[[Builder, Generator, int], None], int]] = {
         (job_shop, 15),
         (equalities, 35),
         (slow_lp, 10),
-        (penalties, 40),
+        (penalties, 55),
     ]
 }
 """Each generator and its default size."""

@@ -5,4 +5,4 @@ workers: 1
 hydra:
   sweeper:
     params:
-      seed: range(2)
+      seed: 0

@@ -1,6 +1,6 @@
 # Local branching against the tree, and VNS branching against that, all from one dive. lnsflow experiment=paper_branching
 model: results/papers/models
-time_limit: 60
+time_limit: 30
 workers: 1
 solver: {lns: false}
 hydra:

@@ -1,6 +1,6 @@
-# After 40 s of guided dives, local branching and RINS, three ways to go on in that tree. lnsflow experiment=paper_polishing
+# After 20 s of guided dives, local branching and RINS, three ways to go on in that tree. lnsflow experiment=paper_polishing
 model: results/papers/models
-time_limit: 60
+time_limit: 30
 workers: 1
 solver: {lns: false}
 hydra:

@@ -1,6 +1,6 @@
 # RENS at the root against the tree alone. lnsflow experiment=paper_rens
 model: results/papers/models
-time_limit: 20
+time_limit: 10
 workers: 1
 solver: {lns: false}
 hydra:

@@ -1,6 +1,6 @@
 # RINS, guided dives, local branching and two hybrids, from scratch. lnsflow experiment=paper_rins
 model: results/papers/models
-time_limit: 60
+time_limit: 20
 workers: 1
 solver: {lns: false}
 hydra:

@@ -1,6 +1,6 @@
 # The RINS paper's test from a good start: the solver's best after half of the time. lnsflow experiment=paper_rins_good
 model: results/papers/models
-time_limit: 30
+time_limit: 20
 workers: 1
 solver: {lns: false}
 strategy:

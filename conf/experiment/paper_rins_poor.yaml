@@ -1,6 +1,6 @@
 # The RINS paper's test from a poor start: the solver's first solution. lnsflow experiment=paper_rins_poor
 model: results/papers/models
-time_limit: 15
+time_limit: 10
 workers: 1
 solver: {lns: false}
 strategy:

@@ -17,4 +17,4 @@ strategy:
 hydra:
   sweeper:
     params:
-      seed: range(2)
+      seed: 0

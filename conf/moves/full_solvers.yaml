@@ -37,3 +37,4 @@ late_proof:  # starts afresh from a solution that is probably optimal by then
   solver: {use: scip, heuristics: false}
   reserves:
     late: {share: 0.85, seconds: 10, stall: 40, renew: 0.2, when: near}
+    small: {share: 0.6, seconds: 10, stall: 100, renew: 1, when: small}  # a fast tree can close any gap

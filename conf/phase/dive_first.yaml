@@ -3,4 +3,4 @@ stop: {feasible: {}}
 parallel: false
 moves:
   dive: {times: 1, cutoff: none, solver: {use: dive, slope_scalings: 0, time_share: 0.3}}
-  first: {times: 1, cutoff: none, solver: {solutions: 1}}
+  first: {times: 1, cutoff: none, solver: {solutions: 1, lean: {paper: false, short: true}}}

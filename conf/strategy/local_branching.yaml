@@ -1,4 +1,7 @@
 # Local branching (Fischetti and Lodi 2003): search balls around the current solution, then solve the rest exactly.
+defaults:
+  - _self_
+  - /moves@phases.branch.moves: head_start
 phases:
   start: {use: dive_first}
   branch:
@@ -10,11 +13,11 @@ phases:
       limit_strong: {paper: false, short: true}
     stop:
       diversifications: {at_most: 10}
-      time: {share: 0.8}
+      time: {share: {paper: 0.8, short: 0.95}}
     moves:
       refine:
         neighborhood: {use: local_branching}
-        solver: &sub_mip {time_share: 0.03, lean: {paper: false, short: true}, interface: pyscipopt}
+        solver: &sub_mip {time_share: 0.04, lean: {paper: false, short: true}, interface: pyscipopt}
       ball:
         neighborhood: {use: local_branching}
         size: {use: local_branching, k: 20}

@@ -1,4 +1,7 @@
 # VNS branching (Hansen, Mladenović and Urošević 2006): descend through growing balls, then shake in growing rings.
+defaults:
+  - _self_
+  - /moves@phases.search.moves: head_start
 phases:
   start: {use: dive_first}
   search:
@@ -8,7 +11,7 @@ phases:
       descend:
         neighborhood: {use: local_branching}
         size: {use: ladder, step: {paper: 1, short: 8}}
-        solver: &sub_mip {time_share: 0.03, lean: {paper: false, short: true}, interface: pyscipopt}
+        solver: &sub_mip {time_share: 0.04, lean: {paper: false, short: true}, interface: pyscipopt}
       shake:
         neighborhood: {use: ring, width: 5}
         size: {use: ladder, step: 5, success: best}

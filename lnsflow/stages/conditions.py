@@ -6,7 +6,7 @@ from typing import Literal
 from lnsflow.model.solution import relative_gap
 from lnsflow.stages.state import State
 
-Condition = Literal["continuous", "discrete", "pure", "raw", "lp", "no_lp", "near", "far", "no_start"]
+Condition = Literal["continuous", "discrete", "pure", "small", "raw", "lp", "no_lp", "near", "far", "no_start"]
 
 _PURE = 0.05
 _NEAR = 0.02
@@ -20,10 +20,14 @@ def _has_lp(state: State) -> bool:
     return state.root_relaxation is not None and not state.root_relaxation.rough
 
 
+def _is_small(state: State) -> bool:
+    return state.model.matrix.nnz <= _FEW_NONZEROS
+
+
 def _is_near(state: State) -> bool:
     if state.best is None:
         return False
-    near = _NEAR_IF_SMALL if state.model.matrix.nnz <= _FEW_NONZEROS else _NEAR
+    near = _NEAR_IF_SMALL if _is_small(state) else _NEAR
     return state.model.integers.size <= _FEW_INTEGERS or relative_gap(state.best.objective, state.bound) <= near
 
 
@@ -31,6 +35,7 @@ _TESTS: dict[Condition, Callable[[State], bool]] = {
     "continuous": lambda state: state.model.continuous_share > 0.5,
     "discrete": lambda state: state.model.continuous_share <= 0.5,
     "pure": lambda state: state.model.continuous_share <= _PURE,
+    "small": _is_small,
     "raw": lambda state: not state.presolved,
     "lp": _has_lp,
     "no_lp": lambda state: not _has_lp(state),

@@ -36,7 +36,7 @@ def test_each_kind_has_a_solution_and_depends_on_its_seed_alone(tmp_path, kind):
     assert highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
 
 
-@pytest.mark.parametrize("kind", ["lot_sizing", "job_shop", "facility_location"])
+@pytest.mark.parametrize("kind", ["lot_sizing", "job_shop", "facility_location", "penalties"])
 def test_the_bundled_models_come_from_the_generators(tmp_path, kind):
     fresh = generate(kind, tmp_path / f"{kind}.mps")
     (tmp_path / "bundled.mps").write_bytes(gzip.decompress((EXAMPLES / f"{kind}.mps.gz").read_bytes()))

@@ -50,6 +50,8 @@ def play(monkeypatch):
             return Outcome(Status(status), solutions, bound.get(status, -math.inf))
 
         monkeypatch.setattr("lnsflow.executors.local.perform", perform)
+        if strategy == "local_branching":
+            overrides = ("strategy.phases.branch.moves.tree=null", *overrides)  # the clock decides its turn
         options = {"start": point(model, start), "executor": "inline", "overrides": overrides, "strategy.paper": paper}
         play.result = lnsflow.solve(model, strategy, 1000 if paper else 60, **options)
         assert play.result.error is None
