@@ -5,4 +5,4 @@ workers: 1
 hydra:
   sweeper:
     params:
-      seed: 0
+      seed: range(2)

@@ -17,4 +17,4 @@ strategy:
 hydra:
   sweeper:
     params:
-      seed: 0
+      seed: range(2)

@@ -88,7 +88,7 @@ def test_local_branching_follows_figure_5(play, script, rows, strong):
     if strong:
         assert task.limits.seconds > 900
     else:
-        assert (task.cutoff, task.limits.seconds) == (SIZE - rows[0][0] - 0.5, 30)
+        assert (task.cutoff, task.limits.seconds) == (SIZE - rows[0][0] - 0.5, 40)
 
 
 def test_in_a_short_run_a_ball_keeps_few_rows_and_a_strong_diversification_has_a_limit(play):
