@@ -1,4 +1,4 @@
-"""Runs the races of docs/performance.md, and more. Each part keeps its finished runs, so it can be interrupted."""
+"""Runs every race for docs/performance.md. Each part keeps its finished runs, so it can be interrupted."""
 
 import argparse
 from collections.abc import Sequence
