@@ -11,6 +11,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, BinaryIO
 
+UNSTOPPABLE = "lnsflow-unstoppable"
+"""The name of a thread whose answer may be given up, but which cannot be ended."""
 _KILL = 9
 """SIGKILL wherever there are signals. Windows ends a process for any such number."""
 _FORKING_NEEDS = {

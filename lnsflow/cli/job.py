@@ -14,7 +14,7 @@ from typing import BinaryIO
 from lnsflow import system
 from lnsflow.cli.interrupts import Interrupts
 from lnsflow.cli.solve import run_in_terminal
-from lnsflow.cli.startup import defer_numpy_extras, own_process
+from lnsflow.cli.startup import defer_numpy_extras, leave, own_process
 from lnsflow.cli.text import say
 from lnsflow.errors import InputError
 from lnsflow.sweep.outcome import JobOutcome
@@ -47,3 +47,4 @@ def main(ticket: Path, began: float) -> None:
 if __name__ == "__main__":
     with own_process() as start:
         main(Path(sys.argv[1]), start)
+    leave(0)

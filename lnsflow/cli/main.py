@@ -7,7 +7,7 @@ import time
 from collections.abc import Sequence
 
 from lnsflow.cli.flags import read_flags
-from lnsflow.cli.startup import own_process
+from lnsflow.cli.startup import leave, own_process
 from lnsflow.cli.text import say
 from lnsflow.errors import InputError
 
@@ -114,4 +114,4 @@ def _dispatch(argv: list[str], began: float) -> int:
 def console_script() -> None:
     with own_process() as began:
         code = main(sys.argv[1:], began)
-    sys.exit(code)
+    leave(code)

@@ -5,12 +5,14 @@ import importlib.util
 import io
 import os
 import sys
+import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from typing import NoReturn
 
 from lnsflow.spawn import ONE_THREAD
-from lnsflow.system import process_age
+from lnsflow.system import UNSTOPPABLE, process_age
 
 LONGEST_LAUNCH = 2.0
 _RARELY_USED = ("testing", "f2py", "polynomial", "fft", "ctypeslib")
@@ -26,6 +28,16 @@ def own_process() -> Iterator[float]:
     gc.set_threshold(100_000)  # imports make many objects and no garbage
     yield time.monotonic() - _launch_seconds()
     gc.freeze()  # or the interpreter's exit walks them all
+
+
+def leave(code: int) -> NoReturn:
+    """Ends the process, and does not wait for a solver that was given up."""
+    if any(thread.name == UNSTOPPABLE for thread in threading.enumerate()):
+        for stream in filter(None, (sys.stdout, sys.stderr)):
+            with suppress(OSError, ValueError):
+                stream.flush()
+        os._exit(code)
+    sys.exit(code)
 
 
 def _launch_seconds() -> float:

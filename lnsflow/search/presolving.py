@@ -18,10 +18,13 @@ from lnsflow.search.task import Task
 from lnsflow.solvers.highs_presolve import presolve
 from lnsflow.solvers.lp import integral_point, mended
 from lnsflow.solvers.protocol import Solver
+from lnsflow.system import UNSTOPPABLE
 
 _POLL_SECONDS = 0.02
 _OVERRUN = 1.5
 """HiGHS looks at its clock only between its rules. At this many times its limit, the search goes on without it."""
+_NONZEROS_PER_SECOND = 1e6
+"""HiGHS is rarely faster. It cannot be stopped, so a presolve that is sure to be late would only slow the search."""
 _UNIT_NONZEROS = 200_000
 """On a larger model, the heuristic that goes first gets as many times longer."""
 
@@ -46,7 +49,8 @@ class Presolve(Checked):
         if self.first is not None and start is None:
             _offer_first_solution(self.first, ledger)
         seconds = None if ledger.settings.deterministic else self.time_share * state.time_limit
-        presolved = self._waited_for(model, seconds, ledger, ended)
+        in_reach = seconds is None or model.matrix.nnz <= seconds * _NONZEROS_PER_SECOND
+        presolved = self._waited_for(model, seconds, ledger, ended) if in_reach else None
         state.presolved = presolved is None or presolved.model.size > (1 - self.at_least) * model.size
         if presolved is None or state.presolved:
             return
@@ -73,7 +77,8 @@ class Presolve(Checked):
             except Exception as error:
                 ledger.warn(f"presolve failed, so the search takes the model as it is: {error}")
 
-        began, thread = ledger.seconds(), threading.Thread(target=work, daemon=True)
+        # No daemon: one that leaves HiGHS while the interpreter ends aborts the process.
+        began, thread = ledger.seconds(), threading.Thread(target=work, name=UNSTOPPABLE, daemon=False)
         thread.start()
         while thread.is_alive() and not ended() and (seconds is None or ledger.seconds() < began + _OVERRUN * seconds):
             thread.join(_POLL_SECONDS)

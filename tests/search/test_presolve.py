@@ -1,5 +1,7 @@
 """Runs whose moves search the presolved model."""
 
+import subprocess
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +11,8 @@ from scipy import sparse
 import lnsflow
 from lnsflow.model.check import find_violation
 from lnsflow.model.model import Model
+from lnsflow.search import presolving
+from tests.command import HARD, PATIENCE
 from tests.tiny import covering_model
 
 CORE = covering_model(rows=30, columns=60)
@@ -91,6 +95,38 @@ def test_the_search_goes_on_without_it(optimum, presolve):
     seen = []
     assert solve(neighborhood=spy(seen, any_form=True), presolve=presolve).objective == optimum
     assert seen[0].columns == MODEL.columns
+
+
+@pytest.mark.parametrize(("time_share", "calls"), [(1e-9, 0), (0.5, 1)])
+def test_it_does_not_begin_on_a_model_too_large_for_its_time(monkeypatch, time_share, calls):
+    begun = []
+    monkeypatch.setattr(presolving, "presolve", lambda model, *_, **__: begun.append(model))
+    solve(presolve={"time_share": time_share})
+    assert len(begun) == calls
+
+
+def with_late_presolve(tmp_path, late, program, *arguments):
+    """The output of a program whose presolve runs `late`, which may use `done`, an event set by its last line."""
+    script = (
+        "import threading, time, lnsflow, lnsflow.search.presolving as presolving\n"
+        "done = threading.Event()\n"
+        f"presolving.presolve = lambda *_, **__: {late}\n{program}\ndone.set()"
+    )
+    command = [sys.executable, "-c", script, *map(str, arguments)]
+    return subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=PATIENCE, check=True).stdout
+
+
+def test_the_command_does_not_wait_for_a_presolve_that_it_gave_up(tmp_path):
+    program = "from lnsflow.cli.main import console_script; console_script()"
+    keys = "tracking=none", "workers=1", "strategy.presolve.time_share=0.01", "strategy.stop={moves:2}"
+    assert "feasible" in with_late_presolve(tmp_path, "time.sleep(600)", program, HARD, *keys)
+
+
+def test_a_program_does_not_exit_under_a_presolve_that_was_given_up(tmp_path):
+    """HiGHS would abort the process."""
+    keys = ["strategy.presolve.time_share=0.01", "strategy.stop={moves:2}"]
+    program = f"lnsflow.solve({str(HARD)!r}, workers=1, overrides={keys})"
+    assert "left" in with_late_presolve(tmp_path, "(done.wait(), time.sleep(0.5), print('left'))[2]", program)
 
 
 def test_a_model_whose_numbers_are_a_risk_is_not_presolved():
