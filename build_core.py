@@ -3,6 +3,7 @@
 python build_core.py [TARGET [FLAG ...]]
 """
 
+import compileall
 import os
 import shlex
 import subprocess
@@ -53,6 +54,8 @@ class CoreHook(BuildHookInterface):
         self._folder = tempfile.TemporaryDirectory()
         if version == "editable":
             build(ROOT / LIBRARY, [])
+            # As pip does for a wheel. Where Python may not write byte code, each run would begin by compiling it.
+            compileall.compile_dir(ROOT / "lnsflow", quiet=1)
             return
         target = Path(self._folder.name, Path(LIBRARY).name)
         build(target, [])
