@@ -3,6 +3,7 @@ import pytest
 from scipy import optimize, sparse
 
 from lnsflow.interfaces.scipy import milp
+from lnsflow.model.solution import tolerance
 from tests.interfaces.cases import knapsacks, market_split
 
 SHIPPED = ["optional_args", "1", "2", "3", "4", "5"]
@@ -34,7 +35,8 @@ def test_the_result_is_scipys(arguments):
     assert (ours.keys(), ours.status, ours.success) == (theirs.keys(), theirs.status, theirs.success)
     assert ours.message.partition("(")[0] == theirs.message.partition("(")[0]
     assert (ours.fun, ours.x) == (pytest.approx(theirs.fun), pytest.approx(theirs.x))
-    assert (ours.mip_dual_bound, ours.mip_gap) == pytest.approx((ours.fun, 0 if ours.success else None), abs=1e-6)
+    room = tolerance(ours.fun or 0)  # by which a proof may stop short of the optimum
+    assert (ours.mip_dual_bound, ours.mip_gap) == pytest.approx((ours.fun, 0 if ours.success else None), abs=room)
 
 
 @pytest.mark.parametrize(
