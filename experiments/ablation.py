@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from experiments.racing.lanes import entrant_names, make_parser, publish, run_experiment
-from experiments.racing.standings import Standings
+from experiments.racing.standings import Standings, span
 from lnsflow.report.scores import MEASURES
 from lnsflow.report.table import Cell, Number, Table
 
@@ -53,9 +53,10 @@ def ablation_table(standings: Standings) -> Table:
         row: list[Cell] = [entrant]
         for measure in MEASURES.values():
             score, whole = (standings.mean(measure, each) for each in (entrant, standings.entrants[0]))
-            row += [Number(100 * score), Number(score / whole if whole else None)]
+            interval = standings.interval(measure, entrant, standings.entrants[:1])
+            row += [Number(100 * score), Number(score / whole if whole else None), span(interval)]
         rows.append([*row, Number(len(standings.unsolved(entrant)), "d")])
-    columns = ["variant", "integral %", "ratio", "final gap %", "ratio", "models with no solution"]
+    columns = ["variant", "integral %", "ratio", "90%", "final gap %", "ratio", "90%", "models with no solution"]
     return Table(f"Ablation in {standings.horizon:g} s; ratios to {standings.entrants[0]}", columns, rows)
 
 

@@ -7,11 +7,11 @@ from pathlib import Path
 from experiments import ablation, growth, overhead, proofs, race
 
 PARTS = {
-    "tough": (race, "tough --plot docs/race.svg"),
-    "energy": (race, "energy"),
-    "bench": (race, "bench"),
-    "hard": (race, "hard"),
-    "wide": (race, "wide"),
+    "one_core": (
+        race,
+        "tough bench energy --seeds 0,1 --peers-once --plot docs/race.svg --data docs/races/one_core.csv",
+    ),
+    "hard": (race, "hard --data docs/races/hard.csv"),
     "two_cores": (race, "tough --cores 2"),
     "long": (race, "tough --sample 8 --seconds 300 --entrants lnsflow highs cp_sat_2"),
     "ablation": (ablation, ""),

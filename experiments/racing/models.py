@@ -4,7 +4,8 @@ import csv
 import gzip
 import os
 import shutil
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from multiprocessing import get_context
@@ -21,6 +22,8 @@ class Instance:
     name: str
     path: Path
     best_known: float | None = None
+    set_name: str = ""
+    held_out: bool = False
 
 
 def choose_models(names: Iterable[str], generated_folder: Path) -> list[Instance]:
@@ -48,12 +51,19 @@ def _resolve(name: str, generated_folder: Path) -> list[Instance]:
         raise ValueError(f"{name!r} is no file or kind of generated model, and LNSFLOW_DATA is not set")
     folder = Path(os.environ["LNSFLOW_DATA"], "miplib").absolute()
     whole, part = (kind, numbers[0]) if numbers in (["tuned"], ["unseen"]) else (name, None)
-    with (folder / "index.tsv").open(newline="") as index:
-        rows = [row for row in csv.DictReader(index, delimiter="\t") if whole in (row["set"], row["name"])]
-    rows = [row for place, row in enumerate(rows) if part in (None, "unseen" if place % 3 == 1 else "tuned")]
-    if not rows:
+    named = [each for each in _indexed(folder) if whole in (each.set_name, each.name)]
+    if not (chosen := [each for each in named if part in (None, "unseen" if each.held_out else "tuned")]):
         raise ValueError(f"{name!r} is no file, kind of generated model, or set or model in {folder / 'index.tsv'}")
-    return [Instance(row["name"], folder / f"{row['name']}.mps.gz", float(row["best_known"])) for row in rows]
+    return chosen
+
+
+def _indexed(folder: Path) -> Iterator[Instance]:
+    places: Counter[str] = Counter()
+    with (folder / "index.tsv").open(newline="") as index:
+        for row in csv.DictReader(index, delimiter="\t"):
+            path, held_out = folder / f"{row['name']}.mps.gz", places[row["set"]] % 3 == 1
+            yield Instance(row["name"], path, float(row["best_known"]), row["set"], held_out)
+            places[row["set"]] += 1
 
 
 def _generated(folder: Path, kind: str, size: int | None = None, seed: int = 0) -> Instance:

@@ -22,6 +22,10 @@ LATE_SECONDS = 0.5
 _RESAMPLES = 2000
 
 
+def span(interval: tuple[float, float] | None) -> str:
+    return "" if interval is None else "{:.2f} to {:.2f}".format(*interval)
+
+
 class Standings:
     """A model's score is the mean over seeds, and an entrant's is the shifted geometric mean over models."""
 
@@ -33,7 +37,8 @@ class Standings:
         self.ours = [name for name in entrants if name not in self.peers]
         self._traces: dict[tuple[str, str], list[Trace]] = defaultdict(list)
         self._maximize = {heat.instance.name: record.maximize for heat, record in results}
-        self._best = {heat.instance.name: heat.instance.best_known for heat, _ in results}
+        self._instances = {heat.instance.name: heat.instance for heat, _ in results}
+        self._best = {name: instance.best_known for name, instance in self._instances.items()}
         found: dict[str, list[float]] = defaultdict(list)
         for heat, record in results:
             self._traces[heat.instance.name, heat.entrant.name].append(record.trace)
@@ -55,13 +60,14 @@ class Standings:
         best = min((self.mean(measure, peer) for peer in self.peers), default=0.0)
         return self.mean(measure, entrant) / best if best else None
 
-    def interval(self, measure: Callable[..., float], entrant: str) -> tuple[float, float] | None:
-        """The middle 90% of `ratio` over resampled sets of models."""
-        if self.ratio(measure, entrant) is None:
+    def interval(
+        self, measure: Callable[..., float], entrant: str, rivals: Sequence[str] = ()
+    ) -> tuple[float, float] | None:
+        """The middle 90% of the ratio to the best of `rivals`, by default the peers, over resampled sets of models."""
+        rivals = rivals or self.peers
+        if not min((self.mean(measure, rival) for rival in rivals), default=0.0):
             return None
-        scores = np.array(
-            [[self.score(measure, model, each) for model in self.models] for each in (entrant, *self.peers)]
-        )
+        scores = np.array([[self.score(measure, model, each) for model in self.models] for each in (entrant, *rivals)])
         draws = np.random.default_rng(0).integers(len(self.models), size=(_RESAMPLES, len(self.models)))
         means = np.expm1(np.log1p(scores / SHIFT)[:, draws].mean(axis=2)) + 1e-12
         low, high = np.quantile(means[0] / means[1:].min(axis=0), [0.05, 0.95])
@@ -89,21 +95,32 @@ class Standings:
         def earliest(model: str) -> float:
             return min(self.first_solution(model, peer) for peer in self.peers)
 
-        return [model for model in self.models if self.first_solution(model, entrant) <= earliest(model) + LATE_SECONDS]
+        return [
+            model for model in self.solved() if self.first_solution(model, entrant) <= earliest(model) + LATE_SECONDS
+        ]
+
+    def solved(self) -> list[str]:
+        """The models on which some entrant has a solution."""
+        return [
+            model
+            for model in self.models
+            if any(self._in_time(trace) for entrant in self.entrants for trace in self._traces[model, entrant])
+        ]
 
     def tables(self) -> list[Table]:
         tables = [self._per_model(title, measure) for title, measure in MEASURES.items()]
-        return [*tables, *([self._against_each_best()] if self.peers and self.ours else []), self._summary()]
+        return [*tables, self._summary()]
 
     def write_csv(self, path: Path) -> None:
         with path.open("w", newline="") as file:
             table = csv.writer(file, lineterminator="\n")
-            table.writerow(["model", "entrant", "primal_integral", "final_gap", "first_solution_seconds"])
-            for model, entrant in product(self.models, self.entrants):
+            table.writerow(
+                ["set", "held_out", "model", "entrant", "primal_integral", "final_gap", "first_solution_seconds"]
+            )
+            for (model, instance), entrant in product(self._instances.items(), self.entrants):
+                names = [spreadsheet_text(instance.set_name), int(instance.held_out), spreadsheet_text(model), entrant]
                 scores = [f"{self.score(measure, model, entrant):.5f}" for measure in MEASURES.values()]
-                table.writerow(
-                    [spreadsheet_text(model), entrant, *scores, f"{self.first_solution(model, entrant):.2f}"]
-                )
+                table.writerow([*names, *scores, f"{self.first_solution(model, entrant):.2f}"])
 
     def _per_model(self, title: str, measure: Callable[..., float]) -> Table:
         rows = [
@@ -113,19 +130,6 @@ class Standings:
         means = ["shifted geometric mean", *percentages([self.mean(measure, entrant) for entrant in self.entrants])]
         return Table(f"{title}, %", ["model", *self.entrants], rows, [means])
 
-    def _against_each_best(self) -> Table:
-        rows: list[list[Cell]] = [
-            [
-                entrant,
-                *(Number(self.ratio_to_best_on_each(measure, entrant)) for measure in MEASURES.values()),
-                Number(len(self.prompt(entrant)), "d"),
-                " ".join(self.lost(entrant)),
-            ]
-            for entrant in self.ours
-        ]
-        columns = ["entrant", "integral", "final gap", "prompt first solutions", "lost"]
-        return Table("Against the best peer on each model", columns, rows)
-
     def _summary(self) -> Table:
         rows = []
         for entrant in self.entrants:
@@ -133,7 +137,7 @@ class Standings:
             for measure in MEASURES.values():
                 interval = self.interval(measure, entrant) if entrant in self.ours else None
                 row += [Number(100 * self.mean(measure, entrant)), Number(self.ratio(measure, entrant))]
-                row.append("" if interval is None else "{:.2f} to {:.2f}".format(*interval))
+                row.append(span(interval))
             rows.append([*row, " ".join(self.unsolved(entrant))])
         columns = ["entrant", "integral %", "ratio", "90%", "final gap %", "ratio", "90%", "no solution, in some seed"]
         return Table(

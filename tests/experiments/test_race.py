@@ -21,6 +21,7 @@ from experiments.overhead import solver_share
 from experiments.proofs import proof_table
 from experiments.racing.entrants import Entrant
 from experiments.racing.heats import Heat, Record
+from experiments.racing.leads import leads_table
 from experiments.racing.models import Instance, choose_models
 from experiments.racing.standings import Standings
 from experiments.racing.stopwatch import time_command
@@ -105,6 +106,7 @@ def test_models_come_from_sets_names_and_generators(tmp_path, monkeypatch):
     chosen = choose_models(["hard", "b", "a", "job_shop:2:7"], tmp_path)
     assert {each.name: each.best_known for each in chosen} == {"a": 1, "c": 3, "b": 2, "job_shop-2-7": None}
     assert chosen[-1].path.is_file()
+    assert [each.name for each in choose_models(["hard:unseen", "wide:tuned"], tmp_path)] == ["c", "b"]
 
 
 @pytest.mark.parametrize(
@@ -147,7 +149,34 @@ def test_standings_compare_with_the_best_single_peer_and_with_the_best_on_each_m
     )
     assert standings.interval(final_gap, "lnsflow") == pytest.approx((ours / best_peer, 0.5 / 0.2))
     assert standings.prompt("lnsflow") == ["a", "b"]
-    assert list(map(str, ablation.ablation_table(standings).rows[1]))[-3:] == ["20.00", f"{0.2 / ours:.2f}", "0"]
+    gap, ratio, interval, unsolved = list(map(str, ablation.ablation_table(standings).rows[1]))[-4:]
+    assert (gap, ratio, interval.partition(" to ")[0], unsolved) == ("20.00", f"{0.2 / ours:.2f}", "0.40", "0")
+
+
+def test_the_lead_is_given_for_each_set_and_first_for_the_models_held_out():
+    objectives = {("a", "hard", False): (125, 200), ("b", "hard", True): (200, 125), ("c", "wide", False): (125, 125)}
+    results = [
+        (
+            Heat(Path(), Instance(model, Path(), 100, set_name, held_out), Entrant(name), 0, 10, 1),
+            Record([], [(0, objective)], False, 0, None, 1, 0, False, 0),
+        )
+        for (model, set_name, held_out), values in objectives.items()
+        for name, objective in zip(("lnsflow", "highs"), values, strict=True)
+    ]
+    rows = [list(map(str, row)) for row in leads_table(results, "lnsflow", ["highs"], 10).rows]
+    assert [(row[0], row[1], row[4], row[-1]) for row in rows] == [
+        ("all, held out", "1", "2.50", "b"),
+        ("hard, held out", "1", "2.50", "b"),
+        ("all", "3", "1.00", "b"),
+        ("hard", "2", "1.00", "b"),
+        ("wide", "1", "1.00", ""),
+    ]
+
+
+def test_a_model_that_nobody_solves_is_not_prompt():
+    instance, nothing = Instance("a", Path(), 100), Record([], [], False, 0, None, 1, 0, False, 0)
+    results = [(Heat(Path(), instance, Entrant(name), 0, 10, 1), nothing) for name in ("lnsflow", "highs")]
+    assert str(leads_table(results, "lnsflow", ["highs"], 10).rows[0][-2]) == "0 of 0"
 
 
 @pytest.mark.parametrize("entrant", ablation.ENTRANTS, ids=ablation.VARIANTS)
