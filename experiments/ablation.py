@@ -48,13 +48,12 @@ ENTRANTS = [f"{name}={','.join(['tracking=none', *overrides])}" for name, overri
 
 def ablation_table(standings: Standings) -> Table:
     """The first entrant is the whole."""
-    rows = []
+    rows, whole = [], standings.entrants[:1]
     for entrant in standings.entrants:
         row: list[Cell] = [entrant]
         for measure in MEASURES.values():
-            score, whole = (standings.mean(measure, each) for each in (entrant, standings.entrants[0]))
-            interval = standings.interval(measure, entrant, standings.entrants[:1])
-            row += [Number(100 * score), Number(score / whole if whole else None), span(interval)]
+            ratio, interval = standings.ratio(measure, entrant, whole), standings.interval(measure, entrant, whole)
+            row += [Number(100 * standings.mean(measure, entrant)), Number(ratio), span(interval)]
         rows.append([*row, Number(len(standings.unsolved(entrant)), "d")])
     columns = ["variant", "integral %", "ratio", "90%", "final gap %", "ratio", "90%", "models with no solution"]
     return Table(f"Ablation in {standings.horizon:g} s; ratios to {standings.entrants[0]}", columns, rows)

@@ -55,17 +55,17 @@ class Standings:
     def mean(self, measure: Callable[..., float], entrant: str) -> float:
         return shifted_geometric_mean(self.score(measure, model, entrant) for model in self.models)
 
-    def ratio(self, measure: Callable[..., float], entrant: str) -> float | None:
-        """To the best single peer in that measure."""
-        best = min((self.mean(measure, peer) for peer in self.peers), default=0.0)
+    def ratio(self, measure: Callable[..., float], entrant: str, rivals: Sequence[str] = ()) -> float | None:
+        """To the best single one of `rivals` in that measure. By default they are the peers."""
+        best = min((self.mean(measure, rival) for rival in rivals or self.peers), default=0.0)
         return self.mean(measure, entrant) / best if best else None
 
     def interval(
         self, measure: Callable[..., float], entrant: str, rivals: Sequence[str] = ()
     ) -> tuple[float, float] | None:
-        """The middle 90% of the ratio to the best of `rivals`, by default the peers, over resampled sets of models."""
+        """The middle 90% of `ratio` over resampled sets of models."""
         rivals = rivals or self.peers
-        if not min((self.mean(measure, rival) for rival in rivals), default=0.0):
+        if self.ratio(measure, entrant, rivals) is None:
             return None
         scores = np.array([[self.score(measure, model, each) for model in self.models] for each in (entrant, *rivals)])
         draws = np.random.default_rng(0).integers(len(self.models), size=(_RESAMPLES, len(self.models)))
