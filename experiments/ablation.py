@@ -1,7 +1,9 @@
 """What each part of `auto` is worth: its scores without that part, over those of the whole."""
 
 from collections.abc import Sequence
+from pathlib import Path
 
+from experiments.racing.earnings import earnings_table
 from experiments.racing.lanes import entrant_names, make_parser, publish, run_experiment
 from experiments.racing.standings import Standings, span
 from lnsflow.report.scores import MEASURES
@@ -24,6 +26,9 @@ _DIVES = (
     "improve.moves.redive",
 )
 _NO_REPAIR = [f"strategy.phases.{dive}.solver.repair=0" for dive in _DIVES]
+_SUPPORT = "support scattered"
+_STRUCTURE = "diffusion flow block parts whole_parts window"
+_GUIDED = "rins reduced_cost crossover rens root_rens"
 VARIANTS = {
     "whole": [],
     "no_presolve": ["strategy.presolve=null"],
@@ -35,9 +40,12 @@ VARIANTS = {
     ],
     "no_dives": _without_moves("dive rough_dive", "dive rough_dive redive"),
     "no_full_solvers": _without_moves("any_cp_sat full_scip full full_cp_sat", "full full_cp_sat proof late_proof"),
-    "no_support": _without_moves(improve="support scattered"),
-    "no_structure": _without_moves(improve="diffusion flow block parts whole_parts window"),
-    "no_guidance": _without_moves(improve="rins reduced_cost crossover rens root_rens"),
+    "no_support": _without_moves(improve=_SUPPORT),
+    "no_structure": _without_moves(improve=_STRUCTURE),
+    "no_guidance": _without_moves(improve=_GUIDED),
+    # Neighborhoods stand in for each other, so leaving out one kind hides what they are worth together.
+    "no_neighborhoods": _without_moves(improve=f"{_SUPPORT} {_STRUCTURE} {_GUIDED} mutation"),
+    "no_first_sub_mips": _without_moves("repair rens root_rens"),
     "only_scip": _without("improve.solvers", "highs", "cp_sat", "scip_no_cuts", "cp_sat_no_lp"),
     "no_diversify": ["strategy.phases.improve.diversify=none"],
     "one_line": ["strategy.phases.improve.population=single"],
@@ -61,10 +69,14 @@ def ablation_table(standings: Standings) -> Table:
 
 def main(arguments: Sequence[str] | None = None) -> None:
     parser = make_parser(__doc__, "ablation", ["tough"], ENTRANTS, seconds=10)
+    parser.add_argument("--data", type=Path, help="a .csv file for each model's figures; without it, one in --out")
     options = parser.parse_args(arguments)
     results = run_experiment(parser, options, peers_allowed=False)
     standings = Standings(results, entrant_names(options), options.seconds)
-    publish([ablation_table(standings)], results, options.out / "ablation.md")
+    whole = [heat for heat, _ in results if heat.entrant.name == standings.entrants[0]]
+    earnings = earnings_table([(run, heat.instance.best_known) for heat in whole if (run := heat.stored())])
+    publish([ablation_table(standings), earnings], results, options.out / "ablation.md")
+    standings.write_csv(options.data or options.out / "ablation.csv")
 
 
 if __name__ == "__main__":

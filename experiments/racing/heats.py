@@ -15,7 +15,7 @@ from experiments.racing.models import Instance
 from experiments.racing.stopwatch import time_command
 from experiments.racing.verify import fault_in, read_lp
 from lnsflow.tracking.files import replace_file
-from lnsflow.tracking.stored import is_run, load_run
+from lnsflow.tracking.stored import StoredRun, is_run, load_run
 
 RECORDING_SECONDS = 120
 """How long lnsflow may go on after the limit, to finish its MLflow run. It earns nothing by it."""
@@ -108,8 +108,11 @@ class Heat:
         path = self.folder / "run" / "result.json"
         return json.loads(path.read_text()) if path.exists() else {}
 
+    def stored(self) -> StoredRun | None:
+        return load_run(self.folder / "run") if is_run(self.folder / "run") else None
+
     def moves(self) -> list[dict[str, Any]]:
-        return load_run(self.folder / "run").moves if is_run(self.folder / "run") else []
+        return run.moves if (run := self.stored()) else []
 
     def _wrong_answer(self, lp: highspy.HighsLp, maximize: bool) -> str | None:
         """Check lnsflow's last solution, which may have come after the limit, and any proof that it claims."""

@@ -19,6 +19,7 @@ from experiments import ablation
 from experiments.growth import exponent
 from experiments.overhead import solver_share
 from experiments.proofs import proof_table
+from experiments.racing.earnings import earnings_table
 from experiments.racing.entrants import Entrant
 from experiments.racing.heats import Heat, Record
 from experiments.racing.leads import leads_table
@@ -27,6 +28,7 @@ from experiments.racing.standings import Standings
 from experiments.racing.stopwatch import time_command
 from experiments.racing.verify import fault_in, read_lp
 from lnsflow.report.scores import final_gap
+from lnsflow.tracking.stored import StoredRun
 
 ROOT = Path(__file__).parents[2]
 KNAPSACK = ROOT / "examples" / "knapsack.lp"
@@ -183,6 +185,22 @@ def test_a_model_that_nobody_solves_is_not_prompt():
 def test_each_variant_of_the_ablation_is_a_strategy_that_runs(entrant):
     overrides = [*Entrant.parse(entrant).overrides, "strategy.stop.feasible={}"]
     assert lnsflow.solve(KNAPSACK, workers=1, overrides=overrides).objective is not None
+
+
+def test_a_move_earns_by_the_factor_by_which_it_cuts_the_gap():
+    # With the shift of 0.001 the gaps are 0.064, 0.016, 0.002 and 0.001: two halvings, three, and one.
+    steps = [("jump", 0.063), ("rins", 0.015), ("window", 0.001), ("rins", 0)]
+    trace = [{"source": move, "objective": 100 * (1 - gap)} for move, gap in steps]
+    calls = [("jump", 1), ("rins", 2), ("window", 4), ("rins", 1), ("idle", 2)]
+    moves = [{"move": move, "total_seconds": seconds} for move, seconds in calls]
+    run = StoredRun(Path(), {}, {"maximize": True}, trace, moves, [], True)
+    for best_known in (100, None):
+        assert {row[0]: list(map(str, row[1:])) for row in earnings_table([(run, best_known)]).rows} == {
+            "rins": ["30.0", "50.0", "1", "0"],
+            "window": ["40.0", "50.0", "1", "0"],
+            "idle": ["20.0", "0.0", "0", "0"],
+            "jump": ["10.0", "0.0", "0", "1"],
+        }
 
 
 def test_a_run_with_no_proof_counts_as_the_limit():
