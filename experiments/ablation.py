@@ -1,11 +1,10 @@
 """What each part of `auto` is worth: its scores without that part, over those of the whole."""
 
 from collections.abc import Sequence
-from pathlib import Path
 
 from experiments.racing.earnings import earnings_table
-from experiments.racing.lanes import entrant_names, make_parser, publish, run_experiment
-from experiments.racing.standings import Standings, span
+from experiments.racing.lanes import add_data_option, entrant_names, make_parser, publish, run_experiment
+from experiments.racing.standings import Standings
 from lnsflow.report.scores import MEASURES
 from lnsflow.report.table import Cell, Number, Table
 
@@ -60,8 +59,7 @@ def ablation_table(standings: Standings) -> Table:
     for entrant in standings.entrants:
         row: list[Cell] = [entrant]
         for measure in MEASURES.values():
-            ratio, interval = standings.ratio(measure, entrant, whole), standings.interval(measure, entrant, whole)
-            row += [Number(100 * standings.mean(measure, entrant)), Number(ratio), span(interval)]
+            row += [Number(100 * standings.mean(measure, entrant)), *standings.ratio_cells(measure, entrant, whole)]
         rows.append([*row, Number(len(standings.unsolved(entrant)), "d")])
     columns = ["variant", "integral %", "ratio", "90%", "final gap %", "ratio", "90%", "models with no solution"]
     return Table(f"Ablation in {standings.horizon:g} s; ratios to {standings.entrants[0]}", columns, rows)
@@ -69,7 +67,7 @@ def ablation_table(standings: Standings) -> Table:
 
 def main(arguments: Sequence[str] | None = None) -> None:
     parser = make_parser(__doc__, "ablation", ["tough"], ENTRANTS, seconds=10)
-    parser.add_argument("--data", type=Path, help="a .csv file for each model's figures; without it, one in --out")
+    add_data_option(parser)
     options = parser.parse_args(arguments)
     results = run_experiment(parser, options, peers_allowed=False)
     standings = Standings(results, entrant_names(options), options.seconds)

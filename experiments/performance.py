@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Sequence
 from pathlib import Path
 
-from experiments import ablation, growth, overhead, proofs, race
+from experiments import ablation, growth, overhead, proofs, race, worth
 
 PARTS = {
     "one_core": (
@@ -15,6 +15,9 @@ PARTS = {
     "two_cores": (race, "tough --cores 2 --data docs/races/two_cores.csv"),
     "long": (race, "tough --sample 8 --seconds 300 --entrants lnsflow highs cp_sat_2 --data docs/races/long.csv"),
     "ablation": (ablation, "--seeds 0,1 --data docs/races/ablation.csv"),
+    "first_moves": (worth, f"--moves {worth.FIRST_MOVES} --seeds 0,1 --seconds 10 --data docs/races/first_moves.csv"),
+    "later_moves": (worth, f"--moves {worth.LATER_MOVES} --seeds 0,1,2,3 --data docs/races/later_moves.csv"),
+    "groups": (worth, f"--moves {worth.GROUPS} --seeds 0,1 --seconds 30 --data docs/races/groups.csv"),
     "small_proofs": (proofs, "small"),
     "medium_proofs": (proofs, "medium"),
     "overhead": (overhead, ""),

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from experiments.racing.lanes import entrant_names, make_parser, publish, run_experiment
+from experiments.racing.lanes import add_data_option, entrant_names, make_parser, publish, run_experiment
 from experiments.racing.leads import leads_table
 from experiments.racing.standings import Standings
 
@@ -14,7 +14,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     parser = make_parser(__doc__, "race", ["hard"], ENTRANTS, seconds=30)
     parser.add_argument("--score-at", type=float, metavar="SECONDS", help="also score as if the runs had ended then")
     parser.add_argument("--plot", type=Path, help="an .svg or .png file; without it, race.svg in --out")
-    parser.add_argument("--data", type=Path, help="a .csv file for each model's figures; without it, race.csv in --out")
+    add_data_option(parser)
     options = parser.parse_args(arguments)
     if options.score_at is not None and not 0 < options.score_at <= options.seconds:
         parser.error("--score-at must be above 0 and at most --seconds")

@@ -5,7 +5,7 @@ import multiprocessing
 import os
 import random
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from multiprocessing.connection import wait
 from multiprocessing.process import BaseProcess
@@ -29,7 +29,8 @@ def make_parser(
     add = parser.add_argument
     add("models", nargs="*", default=models, help="sets or models of LNSFLOW_DATA, files, KIND:SIZE:SEED, `generated`")
     add("--sample", type=int, metavar="N", help="only N of the models, drawn with a fixed seed")
-    add("--entrants", nargs="+", default=entrants, help="lnsflow, peers, and variants as NAME=override,override")
+    if entrants:
+        add("--entrants", nargs="+", default=entrants, help="lnsflow, peers, and variants as NAME=override,override")
     add("--seeds", type=_integers, default="0", help="such as 0,1,2")
     add("--peers-once", action="store_true", help="run the peers with the first seed only")
     add("--seconds", type=float, default=seconds, help="the limit of each run")
@@ -41,6 +42,10 @@ def make_parser(
     return parser
 
 
+def add_data_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--data", type=Path, help="a .csv file for the figures; without it, one in --out")
+
+
 def _integers(text: str) -> list[int]:
     return list(dict.fromkeys(int(each) for each in text.split(",")))
 
@@ -49,10 +54,15 @@ def entrant_names(options: argparse.Namespace) -> list[str]:
     return [Entrant.parse(text).name for text in options.entrants]
 
 
-def run_experiment(parser: argparse.ArgumentParser, options: argparse.Namespace, peers_allowed: bool = True) -> Results:
+def run_experiment(
+    parser: argparse.ArgumentParser,
+    options: argparse.Namespace,
+    peers_allowed: bool = True,
+    vary: Callable[[Heat], Heat] = lambda heat: heat,
+) -> Results:
     """Run the heats that have no record yet. Return those of the models on which all heats have one."""
     try:
-        lanes, heats = _lanes(options.cpus, options.cores), _heats(options)
+        lanes, heats = _lanes(options.cpus, options.cores), [vary(heat) for heat in _heats(options)]
     except (ValueError, OSError) as error:
         parser.error(str(error))
     if not peers_allowed and any(heat.entrant.is_peer for heat in heats):

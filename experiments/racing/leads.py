@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from experiments.racing.lanes import Results
-from experiments.racing.standings import Standings, span
+from experiments.racing.standings import Standings
 from lnsflow.report.scores import MEASURES
 from lnsflow.report.table import Cell, Number, Table
 
@@ -23,7 +23,7 @@ def leads_table(results: Results, entrant: str, peers: Sequence[str], horizon: f
         standings = Standings(group, [entrant, *peers], horizon)
         row: list[Cell] = [name, Number(len(standings.models), "d")]
         for measure in MEASURES.values():
-            row += [Number(standings.ratio(measure, entrant)), span(standings.interval(measure, entrant))]
+            row += standings.ratio_cells(measure, entrant)
         row += [Number(standings.ratio_to_best_on_each(measure, entrant)) for measure in MEASURES.values()]
         prompt = f"{len(standings.prompt(entrant))} of {len(standings.solved())}"
         rows.append([*row, prompt, " ".join(standings.lost(entrant))])

@@ -26,6 +26,11 @@ def span(interval: tuple[float, float] | None) -> str:
     return "" if interval is None else "{:.2f} to {:.2f}".format(*interval)
 
 
+def resamples(models: int) -> np.ndarray:
+    """Rows of indices, each a set of that many models drawn with replacement."""
+    return np.random.default_rng(0).integers(models, size=(_RESAMPLES, models))
+
+
 class Standings:
     """A model's score is the mean over seeds, and an entrant's is the shifted geometric mean over models."""
 
@@ -48,9 +53,13 @@ class Standings:
             if self._best[model] is None:
                 self._best[model] = (max if self._maximize[model] else min)(found[model], default=None)
 
-    def score(self, measure: Callable[..., float], model: str, entrant: str) -> float:
+    def scores(self, measure: Callable[..., float], model: str, entrant: str) -> list[float]:
+        """One for each seed."""
         rules = self._best[model], self.horizon, self._maximize[model]
-        return fmean(measure(trace, *rules) for trace in self._traces[model, entrant])
+        return [measure(trace, *rules) for trace in self._traces[model, entrant]]
+
+    def score(self, measure: Callable[..., float], model: str, entrant: str) -> float:
+        return fmean(self.scores(measure, model, entrant))
 
     def mean(self, measure: Callable[..., float], entrant: str) -> float:
         return shifted_geometric_mean(self.score(measure, model, entrant) for model in self.models)
@@ -68,10 +77,14 @@ class Standings:
         if self.ratio(measure, entrant, rivals) is None:
             return None
         scores = np.array([[self.score(measure, model, each) for model in self.models] for each in (entrant, *rivals)])
-        draws = np.random.default_rng(0).integers(len(self.models), size=(_RESAMPLES, len(self.models)))
-        means = np.expm1(np.log1p(scores / SHIFT)[:, draws].mean(axis=2)) + 1e-12
+        means = np.expm1(np.log1p(scores / SHIFT)[:, resamples(len(self.models))].mean(axis=2)) + 1e-12
         low, high = np.quantile(means[0] / means[1:].min(axis=0), [0.05, 0.95])
         return float(low), float(high)
+
+    def ratio_cells(self, measure: Callable[..., float], entrant: str, rivals: Sequence[str] = ()) -> list[Cell]:
+        """The ratio and its interval, which is left out for a peer among the peers."""
+        interval = self.interval(measure, entrant, rivals) if rivals or entrant in self.ours else None
+        return [Number(self.ratio(measure, entrant, rivals)), span(interval)]
 
     def best_peer_score(self, measure: Callable[..., float], model: str) -> float:
         return min(self.score(measure, model, peer) for peer in self.peers)
@@ -135,9 +148,7 @@ class Standings:
         for entrant in self.entrants:
             row: list[Cell] = [entrant]
             for measure in MEASURES.values():
-                interval = self.interval(measure, entrant) if entrant in self.ours else None
-                row += [Number(100 * self.mean(measure, entrant)), Number(self.ratio(measure, entrant))]
-                row.append(span(interval))
+                row += [Number(100 * self.mean(measure, entrant)), *self.ratio_cells(measure, entrant)]
             rows.append([*row, " ".join(self.unsolved(entrant))])
         columns = ["entrant", "integral %", "ratio", "90%", "final gap %", "ratio", "90%", "no solution, in some seed"]
         return Table(
