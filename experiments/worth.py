@@ -23,7 +23,7 @@ TUNED = ["tough:tuned", "bench:tuned", "energy:tuned"]
 # The first moves have large effects that differ by model. Dealt with the later ones, they would drown those in noise.
 FIRST_MOVES = (
     "corners ray repair start.full full_scip full_cp_sat any_cp_sat "
-    "dive rough_dive root_rens repair_search local_search"
+    "dive rough_dive root_rens repair_search local_search defined_search defined_repair"
 )
 LATER_MOVES = (
     "improve.full scattered redive rins near_rins quick_rins rens "

@@ -158,11 +158,8 @@ def run(
             result = result or INTERRUPTED.of(replace(last.result(model, time.monotonic() - began), interrupted=True))
         except Exception as error:
             result, failure = last.result(model, time.monotonic() - began), error
-        if failure is None and lazy is not None and (failure := lazy.error) is not None:
-            result = replace(result, interrupted=False)
-            if function is not None and not isinstance(failure, InputError):  # a plugin's fault, and not ours
-                failure = InputError(f"the lazy function {describe_failure(function, failure, options.lazy)}")
-                failure.__cause__ = lazy.error
+        if failure is None and lazy is not None and lazy.error is not None:
+            result, failure = replace(result, interrupted=False), _blamed(lazy.error, function, options)
         if failure is not None:
             summary = f"{type(failure).__name__}: {failure}"
             result = Ending("error", summary).of(replace(result, error=str(failure)))
@@ -191,6 +188,15 @@ def run(
     if failure is not None:
         raise failure
     return result
+
+
+def _blamed(error: Exception, function: object, options: Options) -> Exception:
+    """What a lazy function raised. If it is a plugin's, the fault is in the input, and not ours."""
+    if function is None or isinstance(error, InputError):
+        return error
+    failure = InputError(f"the lazy function {describe_failure(function, error, options.lazy)}")
+    failure.__cause__ = error
+    return failure
 
 
 def _read_starts_and_request(

@@ -13,7 +13,7 @@ phases:
     lp_times: 0.5
     diversify: &lengthen {use: lengthen, share: 0.03}
     moves:
-      corners: {slice: 0.15, solver: corners}  # all switches on, or all off
+      corners: {slice: 0.15, shares: {always: 0.05}, solver: corners}  # all switches on, or all off
       local_search: {solver: {use: local_search, seconds: 0.14, after_first: 0.05}}
       repair_search: {solver: {use: repair_search, seconds: 0.14, after_first: 0.05}}
       ray: {times: 1, when: discrete, solver: {use: dual_ray, seconds: 0.2}}  # perhaps there is no solution
@@ -22,6 +22,11 @@ phases:
         cutoff: none
         shares: {stalled: 0.4, continuous: 0.85}
         solver: {use: dive, repair: 0.15}
+      defined_search:  # the same searches, with the variables that equalities define following each move
+        when: defined
+        shares: {always: 0.12}
+        solver: {use: local_search, substitute: all, seconds: 0.14, after_first: 0.05}
+      defined_repair: {when: defined, shares: {always: 0.08}, solver: {use: repair_search, substitute: all, seconds: 0.14, after_first: 0.05}}
       rough_dive: &rough_dive  # for an LP too slow to solve again and again
         slice: 0.15
         when: [discrete, linear]
@@ -56,7 +61,7 @@ phases:
         solver: {use: highs, seconds: 0.13, lean: true}
 
   improve:
-    select: {use: gain_rate, optimism: 8}
+    select: {use: gain_rate, optimism: 4, greed: 3, memory_moves: 150, turn: 0.06}
     unit_size: 300000
     lp_times: 0.5
     diversify: *lengthen
@@ -68,35 +73,37 @@ phases:
       scip_no_cuts: &no_cuts {use: scip, seconds: 0.045, lean: true, parameters: {separating/maxroundsroot: 0}}
       cp_sat_no_lp: {use: cp_sat, seconds: 0.07, lean: true, parameters: {linearization_level: 0}}
     moves:
-      dive: {<<: *dive, shares: {always: 0.2, continuous: 0.85}}
-      rough_dive: {<<: *rough_dive, shares: {always: 0.12}}
-      root_rens: {<<: *root_rens, weight: 0.3, shares: {continuous: 0.2}}
-      full: {<<: *full, weight: 0.1, shares: {always: 0.05, stalled: 0.3, closing: 0.85}}
-      local_search: {weight: 2, solver: {use: local_search, seconds: 0.1}}  # the fastest way down from a poor solution
-      repair_search: {weight: 4, solver: {use: repair_search, seconds: 0.1}}  # changes many variables at once
+      rough_dive: {<<: *rough_dive, slice: 0.45, shares: {always: 0.05}}
+      repair_search: {weight: 4, shares: {always: 0.04}, solver: {use: repair_search, seconds: 0.1}}  # changes many variables at once
+      local_search: {weight: 2, shares: {always: 0.04}, solver: {use: local_search, seconds: 0.1}}  # the fastest way down from a poor solution
+      dive: {<<: *dive, weight: 0.5, shares: {always: 0.04, no_lp: 0.25, continuous: 0.6}}
+      defined_search: {when: defined, shares: {always: 0.02}, solver: {use: local_search, substitute: all, seconds: 0.1}}
+      defined_repair: {when: defined, weight: 2, shares: {always: 0.02}, solver: {use: repair_search, substitute: all, seconds: 0.1}}
+      root_rens: {<<: *root_rens, weight: 0.3, shares: {continuous: 0.1}}
+      full: {<<: *full, weight: 0.1, shares: {always: 0.04, stalled: 0.12, closing: 0.85}}
       exchange: {when: [quadratic, discrete], shares: {always: 0.7}, solver: {use: exchange_search, seconds: 0.1}}
 
-      rins: {weight: 2, neighborhood: lp_guided, size: &few {use: adaptive, start: 0.15, first_variables: 400, least_variables: 8, rate: 0.8}}
-      reduced_cost: {neighborhood: reduced_cost, size: *few}  # what the LP says is cheap to change
+      rins: {weight: 2, neighborhood: lp_guided, size: &few {use: adaptive, start: 0.15, first_variables: 50, least_variables: 8, rate: 0.8}}
+      reduced_cost: {weight: 1.5, neighborhood: reduced_cost, size: *few}  # what the LP says is cheap to change
       rens:  # starts afresh near the LP solution
-        weight: 0.5
+        weight: 0.3
         reference: none
         cutoff: none
         neighborhood: lp_rounding
         size: {use: adaptive, start: 0.01, sharing: 0}
         solver: {use: scip, seconds: 0.25, lean: true}
       crossover: {neighborhood: relink, size: *few}  # where another solution differs
-      diffusion: {neighborhood: diffusion, size: *few}  # neighbours in the rows
+      diffusion: {weight: 0.7, neighborhood: diffusion, size: *few}  # neighbours in the rows
       flow: {weight: 1.5, neighborhood: &costly {use: diffusion, seed: costly, follow_flow: true}, size: *few}
       near_rins: &near_rins  # a far larger part, of which SCIP gets what that part's own LP would change
-        weight: 2
+        weight: 1.5
         neighborhood: *costly
-        size: {use: adaptive, start: 0.25, least_variables: 8, rate: 0.6, sharing: 0}
+        size: {use: adaptive, start: 0.25, first_variables: 100, least_variables: 8, rate: 0.6, sharing: 0}
         solver: {use: narrowed, fill: 0.5, solver: {use: scip, seconds: 0.3, lean: true}}
       quick_rins: {<<: *near_rins, solver: {use: narrowed, fill: 1, solver: {<<: *no_cuts, seconds: 0.15}}}
-      block: {neighborhood: {use: diffusion, fix_continuous: true}, size: *few}  # with a small LP too
-      parts: {neighborhood: decomposition, size: &tenth {use: adaptive, start: 0.1, least_variables: 8, rate: 0.8}}  # whole jobs or items
-      scattered: {neighborhood: {use: support, scattered: true}, size: *tenth}  # around the nonzero variables
+      block: {weight: 0.7, neighborhood: {use: diffusion, fix_continuous: true}, size: *few}  # with a small LP too
+      parts: {weight: 0.7, neighborhood: decomposition, size: &tenth {use: adaptive, start: 0.03, least_variables: 8, rate: 0.8}}  # whole jobs or items
+      scattered: {weight: 0.4, neighborhood: {use: support, scattered: true}, size: *tenth}  # around the nonzero variables
       redive:  # drops half of the solution, and dives again
         when: [discrete, linear]
         neighborhood: support

@@ -16,8 +16,8 @@ _REPLACED_STAGES = {("diversify",): "lengthen", ("moves", "full", "solver"): "fi
 """Places in a phase where today's `auto` has another stage, with that stage."""
 _SUCCESSORS = {"jump": "local_search", "fix_and_repair": "repair_search"}
 """In the phase `start`. A retired move takes the place of its successor, so that removing it still acts."""
-_NEW_MOVES = ("exchange", "near_rins", "quick_rins")
-"""In the phase `improve`. No released program could name them to remove them."""
+_NEW_MOVES = ("exchange", "near_rins", "quick_rins", "defined_search", "defined_repair")
+"""No released program could name them to remove them."""
 
 
 class Retired:

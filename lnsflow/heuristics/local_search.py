@@ -1,6 +1,7 @@
 """A weighted local search on the rows, which needs no LP."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,8 +10,9 @@ from lnsflow.core.arrays import Problem
 from lnsflow.core.library import Tactic
 from lnsflow.core.searches import WeightedSearch
 from lnsflow.errors import UnsupportedError
-from lnsflow.heuristics.walk import STRIDE, Walker, walk
+from lnsflow.heuristics.walk import STRIDE, SUBSTITUTE_HELP, Walker, walk
 from lnsflow.model.objective import objective_step
+from lnsflow.model.substitution import Substituted
 from lnsflow.parameters import param
 from lnsflow.solvers.protocol import Backend, Job, Outcome
 
@@ -39,6 +41,7 @@ class LocalSearch(Backend):
     """
 
     after_first: float | None = param(None, "Stop this many seconds after the first solution", at_least=0)
+    substitute: Substituted = param("none", SUBSTITUTE_HELP)
 
     refused_limits = ("nodes", "stall_nodes")
     takes_quadratic = True
@@ -52,7 +55,8 @@ class LocalSearch(Backend):
         changes: dict[str, Any] = {field: min(int(value), 2**30) for field, value in given.items()}
         tactics = tuple(replace(tactic, **changes) for tactic in TACTICS)
         seed, step = int(self.parameters.get("random_seed", job.seed)), objective_step(job.model)
-        return walk(job, tactics, lambda problem: _Tactician(problem, seed, step, tactics), self.after_first)
+        new = partial(_Tactician, seed=seed, cost_step=step, tactics=tactics)
+        return walk(job, tactics, new, self.after_first, self.substitute)
 
 
 class _Tactician(Walker):

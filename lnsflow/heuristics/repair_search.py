@@ -1,13 +1,15 @@
 """Fix, propagate and repair."""
 
 from dataclasses import dataclass
+from functools import partial
 
 from lnsflow.core.arrays import Problem
 from lnsflow.core.searches import RepairingSearch
 from lnsflow.heuristics.rounding import propagated_rounding
-from lnsflow.heuristics.walk import STRIDE, Walker, walk
+from lnsflow.heuristics.walk import STRIDE, SUBSTITUTE_HELP, Walker, walk
 from lnsflow.model.model import Floats
 from lnsflow.model.objective import objective_step
+from lnsflow.model.substitution import Substituted
 from lnsflow.parameters import param
 from lnsflow.solvers.answers import refuse_parameters
 from lnsflow.solvers.protocol import Backend, Job, Limits, Outcome
@@ -25,6 +27,7 @@ class RepairSearch(Backend):
 
     after_first: float | None = param(None, "Stop this many seconds after the first solution", at_least=0)
     heat: float = param(0.3, "The temperature at the start of a cooling, in typical losses of a move", at_least=0)
+    substitute: Substituted = param("none", SUBSTITUTE_HELP)
 
     refused_limits = ("nodes", "stall_nodes")
     takes_quadratic = True
@@ -32,8 +35,8 @@ class RepairSearch(Backend):
 
     def __call__(self, job: Job) -> Outcome:
         refuse_parameters("repair_search", self.parameters)
-        step = objective_step(job.model)
-        return walk(job, self.heat, lambda problem: _Annealer(problem, job.seed, step, self.heat), self.after_first)
+        new = partial(_Annealer, seed=job.seed, cost_step=objective_step(job.model), heat=self.heat)
+        return walk(job, self.heat, new, self.after_first, self.substitute)
 
 
 def repaired(job: Job, values: Floats, seconds: float) -> list[Floats]:
@@ -42,7 +45,7 @@ def repaired(job: Job, values: Floats, seconds: float) -> list[Floats]:
         return []
     limits = Limits(seconds, deterministic=job.limits.deterministic)
     guided = Job(job.model, limits, job.cutoff, propagated_rounding(job.model, values), job.seed)
-    solutions = RepairSearch(after_first=seconds / 3)(guided).solutions[:1]
+    solutions = RepairSearch(after_first=seconds / 3, substitute="slacks")(guided).solutions[:1]
     for point in solutions:
         job.channel.solution(point)
     return list(solutions)

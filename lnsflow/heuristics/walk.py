@@ -16,6 +16,7 @@ from lnsflow.model.model import Floats, Model
 from lnsflow.model.objective import in_products, without_binary_squares
 from lnsflow.model.propagation import Propagator
 from lnsflow.model.solution import tolerance
+from lnsflow.model.substitution import Substituted, Substitution, substitute
 from lnsflow.solvers.answers import conclude, refuse_indicators
 from lnsflow.solvers.mending import complete, lp_seconds, mended
 from lnsflow.solvers.protocol import Job, Outcome
@@ -38,25 +39,43 @@ class Walker(ABC):
         """Search for one `STRIDE`."""
 
 
+SUBSTITUTE_HELP = "Which of the variables that equalities define are replaced by their definitions, and so follow any move"
+
+_forms: WeakKeyDictionary[Model, dict[Substituted, Substitution | None]] = WeakKeyDictionary()
 _remembered: WeakKeyDictionary[Model, dict[Hashable, Walker]] = WeakKeyDictionary()
 
 
-def walk(job: Job, kind: Hashable, new: Callable[[Problem], Walker], after_first: float | None) -> Outcome:
+def walk(
+    job: Job,
+    kind: Hashable,
+    new: Callable[[Problem], Walker],
+    after_first: float | None,
+    substituted: Substituted = "none",
+) -> Outcome:
     """A worker keeps the walker of each `kind` for as long as the model lives, but not in a deterministic run."""
     refuse_indicators(model := job.model)
     began = time.process_time()
+    if (form := _form_of(model, substituted)) is None:
+        return conclude(job, [], 0.0, Claim(Verdict.ENDED))
     walkers = {} if job.limits.deterministic else _remembered.setdefault(model, {})
-    if (walker := walkers.get(kind)) is None:
-        if (bounds := Propagator(model).tighten(model.lower, model.upper)) is None:
-            return conclude(job, [], 0.0, Claim(Verdict.ENDED))
-        walker = walkers[kind] = new(Problem(_within(model, *bounds)))
-        walker.search.start_from(np.zeros(model.columns) if job.hint is None else job.hint)
+    if (walker := walkers.get((kind, substituted))) is None:
+        walker = walkers[kind, substituted] = new(Problem(form.model))
+        walker.search.start_from(np.zeros(form.model.columns) if job.hint is None else form.project(job.hint))
     elif job.hint is not None:
-        _follow(walker.search, model, job.hint)
-    best = _Walk(job, walker, after_first).best_point()
+        _follow(walker.search, form.model, form.project(job.hint))
+    best = _Walk(job, form, walker, after_first).best_point()
     spent = time.process_time() - began
     outcome = conclude(job, _polished(job, best), spent, Claim(Verdict.STOPPED))
-    return outcome if best is not None else replace(outcome, near=walker.search.best)
+    return outcome if best is not None else replace(outcome, near=form.expand(walker.search.best))
+
+
+def _form_of(model: Model, substituted: Substituted) -> Substitution | None:
+    """The model as the search sees it. None if propagation leaves no solution."""
+    forms = _forms.setdefault(model, {})
+    if substituted not in forms:
+        bounds = Propagator(model).tighten(model.lower, model.upper)
+        forms[substituted] = bounds and substitute(_within(model, *bounds), substituted)
+    return forms[substituted]
 
 
 def _within(model: Model, lower: Floats, upper: Floats) -> Model:
@@ -90,7 +109,8 @@ def _polished(job: Job, best: Floats | None) -> list[Floats]:
 
 
 class _Walk:
-    def __init__(self, job: Job, walker: Walker, after_first: float | None) -> None:
+    def __init__(self, job: Job, form: Substitution, walker: Walker, after_first: float | None) -> None:
+        self._form = form
         self._job, self._walker, self._search, self._after_first = job, walker, walker.search, after_first
         self._strides = self._solutions = 0
         self._best: Floats | None = None
@@ -117,7 +137,7 @@ class _Walk:
         return self._best
 
     def _at_cheapest_corner(self) -> bool:
-        model, progress = self._job.model, self._search.progress
+        model, progress = self._form.model, self._search.progress
         if progress.violated or model.quadratic is not None:
             return False
         costs = model.cost[model.cost != 0]
@@ -135,9 +155,9 @@ class _Walk:
         incumbent = job.channel.incumbent() if job.live and not job.limits.deterministic else None
         if (
             incumbent is not None
-            and job.model.objective(incumbent) - job.model.offset < self._search.progress.objective
+            and job.model.objective(incumbent) - self._form.model.offset < self._search.progress.objective
         ):
-            self._search.start_from(incumbent)
+            self._search.start_from(self._form.project(incumbent))
             self._seen = self._search.progress.objective
         self._next_report = began + _REPORTING * (self._now() - began)
 
@@ -147,9 +167,9 @@ class _Walk:
         if progress.violated or progress.objective == self._seen:
             return False
         self._seen, values = progress.objective, self._search.best
-        point = mended(model, values, lp_seconds(self._job.limits))
+        point = mended(model, self._form.expand(values), lp_seconds(self._job.limits))
         if point is None:
-            self._search.start_from(values if self._best is None else self._best, afresh=True)
+            self._search.start_from(values if self._best is None else self._form.project(self._best), afresh=True)
             return False
         self._best = point
         return True

@@ -65,6 +65,7 @@ def share_of(arm: Arm, account: Account, state: State) -> float:
     return max(
         shares.always,
         shares.continuous and shares.continuous * holds("continuous", state),
+        shares.no_lp and shares.no_lp * holds("no_lp", state),
         shares.stalled * (state.stalled or closes),
         shares.closing * (state.stalled and closes),
     )

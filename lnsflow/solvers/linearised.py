@@ -11,7 +11,8 @@ from lnsflow.model.restriction import Row
 from lnsflow.model.risk import find_risk
 from lnsflow.model.solution import Relaxation
 from lnsflow.solvers.mending import complete, lp_seconds
-from lnsflow.solvers.protocol import Channel, Job, Outcome, Solver, Status
+from lnsflow.solvers.protocol import Job, Outcome, Solver, Status
+from lnsflow.solvers.relay import Relay
 
 
 def takes_quadratic(solver: Solver) -> bool:
@@ -57,9 +58,10 @@ def _other_binaries(model: Model, values: Floats) -> Row | None:
     return Row(columns, 1 - 2 * values[columns], lower=1 - values[columns].sum()) if columns.size else None
 
 
-class _Trimming(Channel):
+class _Trimming(Relay):
     def __init__(self, job: Job, proves: bool) -> None:
-        self._model, self._channel, self._proves = job.model, job.channel, proves
+        super().__init__(job.channel)
+        self._model, self._proves = job.model, proves
 
     def rough(self, relaxation: Relaxation) -> Relaxation:
         values, costs = relaxation.values[: self._model.columns], relaxation.reduced_costs
@@ -75,11 +77,5 @@ class _Trimming(Channel):
     def relaxation(self, relaxation: Relaxation) -> None:
         self._channel.relaxation(self.rough(relaxation))
 
-    def nodes(self, count: int) -> None:
-        self._channel.nodes(count)
-
-    def warn(self, message: str) -> None:
-        self._channel.warn(message)
-
-    def wait(self) -> None:
-        self._channel.wait()
+    def incumbent(self) -> None:
+        """The search's solution lacks the added columns."""

@@ -8,9 +8,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from lnsflow.model.model import Floats
-from lnsflow.model.solution import Relaxation
-from lnsflow.solvers.protocol import Backend, Channel, Job, Outcome, Status
+from lnsflow.solvers.protocol import Backend, Job, Outcome, Status
+from lnsflow.solvers.relay import Relay
 
 # They log, seed, stop early, or choose among sound methods. Adapters know that a stop at a gap is no optimum.
 _HARMLESS = {
@@ -62,26 +61,8 @@ def passes_parameters_to(library: str) -> Callable[[_Call[_B]], Any]:
     return decorate
 
 
-class WithoutBounds(Channel):
+class WithoutBounds(Relay):
     """A relaxation passes, as its bound is checked against the model's own numbers."""
 
-    def __init__(self, channel: Channel) -> None:
-        self._channel = channel
-
-    def solution(self, values: Floats) -> None:
-        self._channel.solution(values)
-
-    def relaxation(self, relaxation: Relaxation) -> None:
-        self._channel.relaxation(relaxation)
-
-    def warn(self, message: str) -> None:
-        self._channel.warn(message)
-
-    def nodes(self, count: int) -> None:
-        self._channel.nodes(count)
-
-    def incumbent(self) -> Floats | None:
-        return self._channel.incumbent()
-
-    def wait(self) -> None:
-        self._channel.wait()
+    def bound(self, value: float) -> None:
+        """It proves nothing."""

@@ -1,14 +1,18 @@
 """The words of `when`: traits of the model, and what the search has shown so far."""
 
 from collections.abc import Callable, Iterable
+from functools import lru_cache
 from typing import Literal
 
+from lnsflow.model.model import Model
 from lnsflow.model.solution import relative_gap
+from lnsflow.model.substitution import defining_entries
 from lnsflow.stages.state import State
 
 Condition = Literal[
-    "continuous", "discrete", "pure", "small", "raw", "lp", "no_lp", "near", "far", "no_start", "linear", "quadratic"
-]
+    "continuous", "discrete", "pure", "small", "raw", "lp", "no_lp", "near", "far", "no_start", "linear", "quadratic",
+    "defined",
+]  # fmt: skip
 
 _PURE = 0.05
 _NEAR = 0.02
@@ -20,6 +24,11 @@ _FEW_INTEGERS = 150
 
 def _has_lp(state: State) -> bool:
     return state.root_relaxation is not None and not state.root_relaxation.rough
+
+
+@lru_cache(maxsize=1)
+def _defines_variables(model: Model) -> bool:
+    return model.quadratic is None and bool(defining_entries(model).size)
 
 
 def _is_small(state: State) -> bool:
@@ -40,6 +49,7 @@ _TESTS: dict[Condition, Callable[[State], bool]] = {
     "small": _is_small,
     "linear": lambda state: state.model.quadratic is None,
     "quadratic": lambda state: state.model.quadratic is not None,
+    "defined": lambda state: _defines_variables(state.model),
     "raw": lambda state: not state.presolved,
     "lp": _has_lp,
     "no_lp": lambda state: not _has_lp(state),

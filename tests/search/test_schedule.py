@@ -49,6 +49,12 @@ def test_a_move_gets_the_largest_share_that_applies(state, part):
     assert part == part_of("long", [arm("long", always=0.1, stalled=0.3, continuous=0.6), arm("short")], state)
 
 
+def test_a_share_for_the_lp_ends_with_the_lp():
+    arms, solved = [arm("long", always=0.1, no_lp=0.4), arm("short")], Relaxation(np.zeros(2), 0.0)
+    assert 0.4 == part_of("long", arms, search(root_relaxation=replace(solved, rough=True)))
+    assert 0.1 == part_of("long", arms, search(root_relaxation=solved))
+
+
 PROVER = {"always": 0.1, "stalled": 0.3, "closing": 0.8}
 
 

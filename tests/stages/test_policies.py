@@ -153,6 +153,15 @@ def test_gain_rate_finds_the_move_and_the_solver_that_pay():
     assert chosen["by"] > 150
 
 
+def test_a_quick_move_goes_again_until_it_has_had_its_turn():
+    arms = [Arm(move, "x", None) for move in "abcdefgh"]
+    select, rng, chosen = GainRate(turn=0.1), np.random.default_rng(0), []
+    for _ in range(60):
+        chosen.append(select(arms, state(), rng))
+        select.observe(replace(attempt(chosen[-1]), seconds=0.03), state())
+    assert chosen[::3] == chosen[1::3] == chosen[2::3] and len(set(chosen)) > 4
+
+
 def calls_of_a_light_move(select, gain_of_the_heavy_one):
     arms = [Arm("heavy", "x", None, weight=5), Arm("light", "x", None, weight=0.05)]
     rng, calls = np.random.default_rng(0), 0
