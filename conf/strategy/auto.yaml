@@ -24,9 +24,10 @@ phases:
         solver: {use: dive, repair: 0.15}
       defined_search:  # the same searches, with the variables that equalities define following each move
         when: defined
-        shares: {always: 0.12}
+        weight: 2
+        shares: {always: 0.08}
         solver: {use: local_search, substitute: all, seconds: 0.14, after_first: 0.05}
-      defined_repair: {when: defined, shares: {always: 0.08}, solver: {use: repair_search, substitute: all, seconds: 0.14, after_first: 0.05}}
+      defined_repair: {when: defined, shares: {always: 0.05}, solver: {use: repair_search, substitute: all, seconds: 0.14, after_first: 0.05}}
       rough_dive: &rough_dive  # for an LP too slow to solve again and again
         slice: 0.15
         when: [discrete, linear]
@@ -37,7 +38,7 @@ phases:
         when: lp
         reference: none
         cutoff: none
-        shares: {continuous: 0.8}
+        shares: {continuous: 0.3}
         neighborhood: {use: rens, integers_fixed: 0.3, all_fixed: 0}
         solver: {use: scip, lean: true, time_share: 0.2}
       full: &full  # the whole model: solutions from elsewhere, a bound with cuts, and the proof

@@ -12,7 +12,7 @@ from lnsflow.model.model import Floats, Indices, Mask, Model
 
 Substituted = Literal["none", "slacks", "all"]
 
-_GROWTH, _SPARE, _MOST_ADDED = 4, 20_000, 2_000_000
+_GROWTH, _SPARE, _MOST_ADDED = 4, 60_000, 2_000_000
 """The nonzeros may grow to this many times their number, plus these, but by no more than the last."""
 _LEAST_PIVOT = 0.1
 """As a share of the largest coefficient of a continuous variable in its row."""

@@ -91,7 +91,7 @@ def test_a_long_running_sum_of_all_earlier_terms_stays_sparse():
     integer = np.arange(2 * size) < size
     model = Model.build(np.ones(2 * size), sparse.hstack([2 * sparse.eye_array(size), stock]), 1, 1, integer=integer)
     smaller = substitute(model, "all").model
-    assert smaller.columns < model.columns and smaller.matrix.nnz <= 60_000
+    assert smaller.columns < model.columns and smaller.matrix.nnz <= 100_000
 
 
 @pytest.mark.parametrize("search", [LocalSearch, RepairSearch])
