@@ -14,20 +14,17 @@ phases:
     diversify: &lengthen {use: lengthen, share: 0.03}
     moves:
       corners: {slice: 0.15, shares: {always: 0.05}, solver: corners}  # all switches on, or all off
-      local_search: {solver: {use: local_search, seconds: 0.14, after_first: 0.05}}
-      repair_search: {solver: {use: repair_search, seconds: 0.14, after_first: 0.05}}
       ray: {times: 1, when: discrete, solver: {use: dual_ray, seconds: 0.2}}  # perhaps there is no solution
       dive: &dive  # solves the root LP for all other moves, and then dives
         slice: 0.15
         cutoff: none
         shares: {stalled: 0.4, continuous: 0.85}
         solver: {use: dive, repair: 0.15}
-      defined_search:  # the same searches, with the variables that equalities define following each move
-        when: defined
-        weight: 2
-        shares: {always: 0.08}
-        solver: {use: local_search, substitute: all, seconds: 0.14, after_first: 0.05}
-      defined_repair: {when: defined, shares: {always: 0.05}, solver: {use: repair_search, substitute: all, seconds: 0.14, after_first: 0.05}}
+      local_search: {shares: &some {always: 0.04}, solver: &local {use: local_search, seconds: 0.14, after_first: 0.05}}
+      repair_search: {shares: *some, solver: &repair {use: repair_search, seconds: 0.14, after_first: 0.05}}
+      # The same two, where the variables that equalities define follow each move.
+      defined_search: {when: defined, weight: 2, shares: *some, solver: {<<: *local, substitute: all}}
+      defined_repair: {when: defined, shares: *some, solver: {<<: *repair, substitute: all}}
       rough_dive: &rough_dive  # for an LP too slow to solve again and again
         slice: 0.15
         when: [discrete, linear]

@@ -62,7 +62,7 @@ def make_plan(
     if limits.seconds is not None and not arm.resumable:
         solves_lps = not getattr(arm.solver, "remembers", False)
         for_its_lp = solves_lps * phase.lp_times * state.lp_seconds * state.model.continuous_share
-        limits = replace(limits, seconds=max(limits.seconds * math.sqrt(phase.stretch(state.model)), for_its_lp))
+        limits = replace(limits, seconds=max(limits.seconds * phase.stretch(state.model), for_its_lp))
     plan = Plan(arm, move.neighborhood, references, size, limits, math.inf)
     if move.hint and references and not np.isnan(references[0].values).any():
         plan.hint = references[0].values

@@ -83,7 +83,7 @@ class Phase(Checked):
     unit_size: int | None = param(
         None,
         "The size, as nonzeros plus three times the rows and columns, that the phase's times are meant for. On a "
-        "larger model, slices grow in proportion, and solvers' time limits by the square root",
+        "larger model, slices and solvers' time limits grow by the square root",
         at_least=1,
     )
     lp_times: float = param(
@@ -126,8 +126,8 @@ class Phase(Checked):
         return arms
 
     def stretch(self, model: Model) -> float:
-        """How many times `unit_size` the model is; at least 1."""
-        return max(1.0, model.size / self.unit_size) if self.unit_size else 1.0
+        """The factor on the phase's times for a model of this size; at least 1."""
+        return max(1.0, model.size / self.unit_size) ** 0.5 if self.unit_size else 1.0
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -28,7 +28,7 @@ def _has_lp(state: State) -> bool:
 
 @lru_cache(maxsize=1)
 def _defines_variables(model: Model) -> bool:
-    return model.quadratic is None and bool(defining_entries(model).size)
+    return model.quadratic is None and not len(model.indicators) and bool(defining_entries(model).size)
 
 
 def _is_small(state: State) -> bool:

@@ -30,9 +30,9 @@ class GainRate(Checked, Learner):
     memory_moves: int = param(60, "After this many moves, a reward counts 1/e as much", at_least=1)
     greed: float = param(2.0, "How many observations a full reward counts as; more explores less", above=0)
     optimism: float = param(1.0, "Gains that all moves are credited with; more turns to untried moves sooner", above=0)
-    turn: float = param(0.0, "A move goes again until it has had these seconds in a row", at_least=0)
+    turn: float = param(0.0, "A move that finishes early goes again until it has had these seconds", at_least=0)
     _again: Arm | None = memory(lambda: None)
-    _in_a_row: float = memory(float)
+    _open_turns: dict[Arm, float] = memory(dict)
     _moves: defaultdict[str, _Rate] = memory(lambda: defaultdict(_Rate))
     _solvers: defaultdict[str, _Rate] = memory(lambda: defaultdict(_Rate))
     _all: _Rate = memory(_Rate)
@@ -43,7 +43,6 @@ class GainRate(Checked, Learner):
         again, self._again = self._again, None
         if again is not None and again in arms:
             return again
-        self._in_a_row = 0.0
         weights = {arm.move: arm.weight for arm in arms}
         moves = {move: self._draw(self._moves[move], weight, rng) for move, weight in weights.items()}
         pooled = dict.fromkeys(arm.solver_name for arm in arms if arm.pooled)
@@ -59,9 +58,9 @@ class GainRate(Checked, Learner):
     def observe(self, attempt: Attempt, state: State) -> None:
         arm, seconds = attempt.plan.arm, attempt.seconds + 0.005
         reward = self._reward(attempt.gain, state.worthwhile_gain / 3)
-        self._in_a_row += seconds
-        if not arm.resumable and self._in_a_row < self.turn:
-            self._again = arm
+        in_a_row = self._open_turns.pop(arm, 0.0) + seconds
+        if attempt.outcome.finished and in_a_row < self.turn:
+            self._again, self._open_turns[arm] = arm, in_a_row
         for tally in (*self._moves.values(), *self._solvers.values(), self._all):
             tally.reward *= 1 - 1 / (self.memory_moves + 1)
             tally.exposure *= 1 - 1 / (self.memory_moves + 1)
