@@ -72,13 +72,13 @@ phases:
       cp_sat_no_lp: {use: cp_sat, seconds: 0.07, lean: true, parameters: {linearization_level: 0}}
     moves:
       rough_dive: {<<: *rough_dive, slice: 0.45, shares: {always: 0.05}}
-      repair_search: {weight: 4, shares: {always: 0.04}, solver: {use: repair_search, seconds: 0.1}}  # changes many variables at once
-      local_search: {weight: 2, shares: {always: 0.04}, solver: {use: local_search, seconds: 0.1}}  # the fastest way down from a poor solution
       dive: {<<: *dive, weight: 0.5, shares: {always: 0.04, no_lp: 0.25, continuous: 0.6}}
-      defined_search: {when: defined, shares: {always: 0.02}, solver: {use: local_search, substitute: all, seconds: 0.1}}
-      defined_repair: {when: defined, weight: 2, shares: {always: 0.02}, solver: {use: repair_search, substitute: all, seconds: 0.1}}
       root_rens: {<<: *root_rens, weight: 0.3, shares: {continuous: 0.1}}
-      full: {<<: *full, weight: 0.1, shares: {always: 0.04, stalled: 0.12, closing: 0.85}}
+      full: {<<: *full, after: 0.7, weight: 0.1, shares: {always: 0.04, stalled: 0.12, closing: 0.85}}
+      repair_search: {weight: 6, solver: {use: repair_search, seconds: 0.1}}  # changes many variables at once
+      local_search: {weight: 3, solver: {use: local_search, seconds: 0.1}}  # the fastest way down from a poor solution
+      defined_repair: {when: defined, weight: 3.5, solver: {use: repair_search, substitute: all, seconds: 0.1}}
+      defined_search: {when: defined, weight: 1.6, solver: {use: local_search, substitute: all, seconds: 0.1}}
       exchange: {when: [quadratic, discrete], shares: {always: 0.7}, solver: {use: exchange_search, seconds: 0.1}}
 
       rins: {weight: 2, neighborhood: lp_guided, size: &few {use: adaptive, start: 0.15, first_variables: 50, least_variables: 8, rate: 0.8}}

@@ -39,7 +39,9 @@ class Walker(ABC):
         """Search for one `STRIDE`."""
 
 
-SUBSTITUTE_HELP = "Which of the variables that equalities define are replaced by their definitions, and so follow any move"
+SUBSTITUTE_HELP = (
+    "Which of the variables that equalities define are replaced by their definitions, and so follow any move"
+)
 
 _forms: WeakKeyDictionary[Model, dict[Substituted, Substitution | None]] = WeakKeyDictionary()
 _remembered: WeakKeyDictionary[Model, dict[Hashable, Walker]] = WeakKeyDictionary()

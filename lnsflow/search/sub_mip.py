@@ -11,7 +11,7 @@ from lnsflow.heuristics.rays import few_rows_contradict
 from lnsflow.model.check import find_violation, snap
 from lnsflow.model.claims import Claim, Verdict, closes
 from lnsflow.model.extension import cutoff_row
-from lnsflow.model.model import Floats, Model
+from lnsflow.model.model import INFINITY, Floats, Model
 from lnsflow.model.reduction import SubMip, reduce
 from lnsflow.model.restriction import Restriction
 from lnsflow.model.risk import find_risk
@@ -154,7 +154,9 @@ def _translate(model: Model, task: Task, sub: SubMip, outcome: Outcome) -> Outco
     solutions.sort(key=model.objective if restriction.keeps_objective else lambda _: 0)
     near = None if outcome.near is None else sub.expand(outcome.near)
     relaxation = None if outcome.relaxation is None else _expand(sub, outcome.relaxation)
-    ray = improving_ray(model, solutions[0]) if outcome.unbounded and solutions else None
+    # A local search that runs away says nothing, and no back end could make sense of its solution.
+    suspect = bool(solutions) and (outcome.unbounded or model.objective(solutions[0]) <= -INFINITY)
+    ray = improving_ray(model, solutions[0]) if suspect else None
     outcome = replace(outcome, solutions=tuple(solutions), near=near, relaxation=relaxation, ray=ray)
     if not restriction.keeps_objective:
         outcome = replace(outcome, bound=-np.inf, relaxation=None)

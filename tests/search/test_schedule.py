@@ -51,8 +51,8 @@ def test_a_move_gets_the_largest_share_that_applies(state, part):
 
 def test_a_share_for_the_lp_ends_with_the_lp():
     arms, solved = [arm("long", always=0.1, no_lp=0.4), arm("short")], Relaxation(np.zeros(2), 0.0)
-    assert 0.4 == part_of("long", arms, search(root_relaxation=replace(solved, rough=True)))
-    assert 0.1 == part_of("long", arms, search(root_relaxation=solved))
+    assert part_of("long", arms, search(root_relaxation=replace(solved, rough=True))) == 0.4
+    assert part_of("long", arms, search(root_relaxation=solved)) == 0.1
 
 
 PROVER = {"always": 0.1, "stalled": 0.3, "closing": 0.8}

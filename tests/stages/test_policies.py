@@ -162,6 +162,25 @@ def test_a_quick_move_goes_again_until_it_has_had_its_turn():
     assert chosen[::3] == chosen[1::3] == chosen[2::3] and len(set(chosen)) > 4
 
 
+def test_a_back_end_that_gives_up_at_once_gets_no_more_calls_than_one_that_uses_its_time():
+    arms = [Arm("move", solver, None, pooled=True) for solver in ("quitter", "worker")]
+    select, rng, chosen = GainRate(optimism=8), np.random.default_rng(0), Counter()
+    for _ in range(400):
+        arm = select(arms, state(), rng)
+        chosen[arm.solver_name] += 1
+        select.observe(attempt(arm, seconds=0.001 if arm is arms[0] else 1.0, finished=False), state())
+    assert chosen["quitter"] < 1.3 * chosen["worker"]
+
+
+def test_untried_moves_come_in_the_order_of_their_weights():
+    arms = [Arm(move, "x", None, weight=weight) for move, weight in zip("abcd", (2, 8, 3, 6), strict=True)]
+    select, rng, order = GainRate(optimism=100), np.random.default_rng(0), ""
+    for _ in arms:
+        order += (arm := select(arms, state(), rng)).move
+        select.observe(attempt(arm), state())
+    assert order == "bdca"
+
+
 def calls_of_a_light_move(select, gain_of_the_heavy_one):
     arms = [Arm("heavy", "x", None, weight=5), Arm("light", "x", None, weight=0.05)]
     rng, calls = np.random.default_rng(0), 0

@@ -48,7 +48,11 @@ class GainRate(Checked, Learner):
         pooled = dict.fromkeys(arm.solver_name for arm in arms if arm.pooled)
         solvers = {name: self._draw(self._solvers[name], 1.0, rng, prior=2.0) for name in pooled}
         best_solver = max(solvers, key=solvers.__getitem__, default=None)
-        return max(arms, key=lambda arm: (moves[arm.move], arm.solver_name == best_solver))
+        move = max(moves, key=moves.__getitem__)
+        if not self._moves[move].exposure:  # the first seconds are too dear to leave the order to chance
+            untried = (each for each in moves if not self._moves[each].exposure)
+            move = max(untried, key=lambda each: (weights[each], moves[each]))
+        return max(arms, key=lambda arm: (arm.move == move, arm.solver_name == best_solver))
 
     def _draw(self, tally: _Rate, weight: float, rng: Generator, prior: float = 1.0) -> float:
         """A rate relative to that of all moves together, from its gamma posterior."""
@@ -67,6 +71,8 @@ class GainRate(Checked, Learner):
         for tally in (self._moves[arm.move], self._all, *([self._solvers[arm.solver_name]] if arm.pooled else [])):
             tally.reward += reward
             tally.exposure += seconds
+        if arm.pooled and not attempt.outcome.finished:  # or a back end that gives up at once would seem cheap to try
+            self._solvers[arm.solver_name].exposure += max(0.0, (attempt.plan.limits.seconds or 0.0) - seconds)
         for key in ("all ", f"move {arm.move}", *([f"solver {arm.solver_name}"] if arm.pooled else [])):
             self._whole_run[key].reward += reward
             self._whole_run[key].exposure += seconds
