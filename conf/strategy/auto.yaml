@@ -74,7 +74,7 @@ phases:
       rough_dive: {<<: *rough_dive, slice: 0.45, shares: {always: 0.05}}
       dive: {<<: *dive, weight: 0.5, shares: {always: 0.04, no_lp: 0.25, continuous: 0.6}}
       root_rens: {<<: *root_rens, weight: 0.3, shares: {continuous: 0.1}}
-      full: {<<: *full, after: 0.7, weight: 0.1, shares: {always: 0.04, stalled: 0.12, closing: 0.85}}
+      full: {<<: *full, after: 0.7, weight: 0.1, shares: {always: 0.04, stalled: 0.12, near: 0.45, closing: 0.85}}
       repair_search: {weight: 6, solver: {use: repair_search, seconds: 0.1}}  # changes many variables at once
       local_search: {weight: 3, solver: {use: local_search, seconds: 0.1}}  # the fastest way down from a poor solution
       defined_repair: {when: defined, weight: 3.5, solver: {use: repair_search, substitute: all, seconds: 0.1}}

@@ -67,6 +67,7 @@ def share_of(arm: Arm, account: Account, state: State) -> float:
         shares.continuous and shares.continuous * holds("continuous", state),
         shares.no_lp and shares.no_lp * holds("no_lp", state),
         shares.stalled * (state.stalled or closes),
+        shares.near and shares.near * (state.stalled and holds("near", state)),
         shares.closing * (state.stalled and closes),
     )
 

@@ -26,6 +26,7 @@ class Shares(Checked):
     closing: float = param(
         0.0, "While both hold. A bound is closing if it rises fast enough for a proof in time", at_least=0, at_most=1
     )
+    near: float = param(0.0, "While the search is stalled, and `when: near` holds", at_least=0, at_most=1)
     no_lp: float = param(0.0, "Until the root LP is solved exactly", at_least=0, at_most=1)
 
 

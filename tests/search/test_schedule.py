@@ -72,6 +72,12 @@ def test_a_small_gap_speaks_for_a_solver_that_has_shown_no_pace(bound, part):
     assert part == part_of("long", [arm("long", **PROVER), arm("short")], state)
 
 
+@pytest.mark.parametrize(("bound", "fields", "part"), [(99, STALLED, 0.5), (50, STALLED, 0.1), (99, {}, 0.1)])
+def test_a_stall_at_a_small_gap_has_a_share_of_its_own(bound, fields, part):
+    state = search(Model.build([1] * 200, upper=1, integer=True), bound=bound, **fields)
+    assert part == part_of("long", [arm("long", always=0.1, near=0.5), arm("short")], state)
+
+
 def test_shares_that_add_up_to_too_much_are_scaled_down():
     order, _ = play([arm("a", always=1), arm("b", always=0.5), arm("short")], search())
     assert [order.count(move) for move in ("a", "b", "short")] == pytest.approx([600, 300, 100], abs=3)
