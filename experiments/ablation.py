@@ -26,19 +26,23 @@ _DIVES = (
 )
 _NO_REPAIR = [f"strategy.phases.{dive}.solver.repair=0" for dive in _DIVES]
 _STRUCTURE = "diffusion flow block parts scattered"
-_GUIDED = "rins rens reduced_cost crossover root_rens"
+_GUIDED = "rins near_rins quick_rins rens reduced_cost crossover root_rens"
+_LOCAL = "local_search defined_search"
+_REPAIR = "repair_search defined_repair"
+_DEFINED = "defined_search defined_repair"
 VARIANTS = {
     "whole": [],
     "no_presolve": ["strategy.presolve=null"],
-    "no_local_search": _without_moves("local_search", "local_search"),
+    "no_local_search": _without_moves(_LOCAL, _LOCAL),
     "no_repair_search": [
-        *_without_moves("repair_search", "repair_search"),
+        *_without_moves(_REPAIR, _REPAIR),
         "strategy.presolve.first=null",
         *_NO_REPAIR,
     ],
+    "no_defined": _without_moves(_DEFINED, _DEFINED),
     "no_corners": _without_moves("corners"),
     "no_dives": _without_moves("dive rough_dive", "dive rough_dive redive"),
-    "no_full_solvers": _without_moves("full full_scip full_cp_sat", "full"),
+    "no_full_solvers": _without_moves("full full_scip full_cp_sat any_cp_sat", "full"),
     "no_structure": _without_moves(improve=_STRUCTURE),
     "no_guidance": _without_moves(improve=_GUIDED),
     # Neighborhoods stand in for each other, so leaving out one kind hides what they are worth together.

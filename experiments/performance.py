@@ -9,12 +9,11 @@ from experiments import ablation, growth, overhead, proofs, race, worth
 PARTS = {
     "one_core": (
         race,
-        f"tough bench energy --entrants {' '.join(race.ENTRANTS)} balans --seeds 0,1 --peers-once "
+        f"tough energy bench:unseen --entrants {' '.join(race.ENTRANTS)} balans "
         "--plot docs/race.svg --data docs/races/one_core.csv",
     ),
-    "hard": (race, "hard --data docs/races/hard.csv"),
-    "two_cores": (race, "tough --cores 2 --data docs/races/two_cores.csv"),
-    "long": (race, "tough --sample 8 --seconds 300 --entrants lnsflow highs cp_sat_2 --data docs/races/long.csv"),
+    "two_cores": (race, "tough:unseen --cores 2 --data docs/races/two_cores.csv"),
+    "long": (race, "tough --seconds 120 --entrants lnsflow highs --data docs/races/long.csv"),
     "ablation": (ablation, "--seeds 0,1 --data docs/races/ablation.csv"),
     "first_moves": (worth, f"--moves {worth.FIRST_MOVES} --seeds 0,1 --seconds 10 --data docs/races/first_moves.csv"),
     "later_moves": (worth, f"--moves {worth.LATER_MOVES} --seeds 0,1,2,3 --data docs/races/later_moves.csv"),
