@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from experiments.papers.claims import CLAIMS
+from experiments.papers.figures import add_to_table, finished
 from experiments.papers.parts import CORES, Entry, divide, seconds_of
 from experiments.papers.running import model_file, run_part
 from experiments.papers.verdicts import tables
@@ -23,6 +24,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--parts", nargs="+", type=int, metavar="N", help="run only these, of at most 40 minutes each")
     parser.add_argument("--seeds", type=int, default=1, help="each further seed adds as many parts again")
     parser.add_argument("--out", type=Path, default=Path("results", "papers"))
+    parser.add_argument("--data", type=Path, metavar="CSV", help="add the runs to this table, and judge all of it")
     instead = parser.add_mutually_exclusive_group()
     instead.add_argument("--list", action="store_true", help="only show the parts")
     instead.add_argument("--verdicts", action="store_true", help="only judge the runs that have finished")
@@ -35,7 +37,7 @@ def _describe(number: int, part: Sequence[Entry]) -> str:
     return f"Part {number}, seed {part[0].seed}: {length}: {models}"
 
 
-def _run(parts: dict[int, list[Entry]], out: Path, overrides: Sequence[str]) -> bool:
+def _run(parts: dict[int, list[Entry]], out: Path, table: Path | None, overrides: Sequence[str]) -> bool:
     """Whether every run is complete."""
     data = Path(os.environ.get("LNSFLOW_DATA", ""), "miplib").absolute()
     models = {each.model for part in parts.values() for each in part}
@@ -49,12 +51,14 @@ def _run(parts: dict[int, list[Entry]], out: Path, overrides: Sequence[str]) -> 
         if entries := [each for each in part if each.model not in absent]:
             print(_describe(number, entries), flush=True)
             complete &= run_part(entries, data, out.absolute(), overrides)
-            _write_verdicts(out)
+            _write_verdicts(out, table)
     return complete
 
 
-def _write_verdicts(out: Path) -> str:
-    text = "\n".join(table.markdown() for table in tables(CLAIMS, out))
+def _write_verdicts(out: Path, table: Path | None) -> str:
+    runs = add_to_table(table, finished(out)) if table else finished(out)
+    text = "\n".join(each.markdown() for each in tables(CLAIMS, runs))
+    out.mkdir(parents=True, exist_ok=True)
     (out / "verdicts.md").write_text(text)
     return text
 
@@ -74,10 +78,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if options.list:
             print("\n".join(_describe(*each) for each in parts.items()))
             return 0
-        if options.verdicts and not options.out.is_dir():
+        if options.verdicts and not options.out.is_dir() and not (options.data and options.data.is_file()):
             raise InputError(f"{options.out} holds no runs")
-        complete = options.verdicts or _run(parts, options.out, overrides)
-        print(_write_verdicts(options.out))
+        complete = options.verdicts or _run(parts, options.out, options.data, overrides)
+        print(_write_verdicts(options.out, options.data))
     except InputError as error:
         parser.error(str(error))
     except KeyboardInterrupt:

@@ -1,3 +1,4 @@
+from math import nan
 from pathlib import Path
 
 import pytest
@@ -5,8 +6,10 @@ import pytest
 from examples.generate import Builder
 from experiments.papers import __main__ as study
 from experiments.papers.claims import CLAIMS, FOLDERS, Claim
+from experiments.papers.figures import Figures, add_to_table
 from experiments.papers.parts import divide, seconds_of
-from experiments.papers.verdicts import Count
+from experiments.papers.verdicts import Count, count
+from lnsflow.errors import InputError
 from lnsflow.sweep.jobs import compose_jobs
 from lnsflow.sweep.plan import read_plan
 from tests.command import SMALL, result
@@ -59,6 +62,29 @@ def test_a_claim_is_judged_by_its_wins_and_losses(counts, verdict):
     assert Count(*counts).verdict == verdict
 
 
+def run_of(model, entrant, objective, maximize=0):
+    return Figures("scratch", model, entrant, 0, 90.0, maximize, objective, 91, 0, 0, 0, 0)
+
+
+def test_a_model_counts_by_its_sense_and_no_solution_loses():
+    ends = {"won": (5, 6), "lost": (5, 6, 1), "tied": (1e6, 1e6 + 1), "unsolved": (nan, 6), "none": (nan, nan)}
+    runs = [
+        run_of(model, entrant, objective, *end[2:])
+        for model, end in ends.items()
+        for entrant, objective in zip(("rins", "plain_tree"), end, strict=False)
+    ]
+    assert count(Claim("paper_rins", tuple(ends), "rins", "plain_tree", "-"), runs) == Count(1, 2, 2)
+
+
+def test_the_table_keeps_other_models_and_never_pairs_an_old_run_with_a_new_one(write):
+    table, kept, new = Path("runs.csv"), run_of("a", "rins", 0.1 + 0.2), run_of("b", "rins", 3.0)
+    add_to_table(table, [kept, run_of("b", "rins", 1.0), run_of("b", "plain_tree", 2.0)])
+    assert add_to_table(table, [new]) == add_to_table(table, []) == [kept, new]
+    table.write_text(table.read_text().replace("3.0", "three"))
+    with pytest.raises(InputError, match=r"runs\.csv, line 3"):
+        add_to_table(table, [])
+
+
 def test_the_study_runs_judges_and_resumes(write, monkeypatch, capsys):
     write_knapsacks(Path("miplib/tiny.mps.gz"))
     monkeypatch.setenv("LNSFLOW_DATA", ".")
@@ -75,8 +101,10 @@ def test_the_study_runs_judges_and_resumes(write, monkeypatch, capsys):
     assert "| rins improves sooner than plain_tree | - | 1 of 1 | 1 | 0 | 0 | 1 | undecided |" in verdicts
     assert result("out/good_start/tiny,rins,seed=0")["start_objective"] == pytest.approx(plain["objective"])
 
-    assert study.main(arguments) == 0
+    assert study.main([*arguments, "--data", "runs.csv"]) == 0
     assert capsys.readouterr().out.count("2 jobs, 2 done before") == 2
+    assert study.main(["--verdicts", "--out", "elsewhere", "--data", "runs.csv"]) == 0
+    assert Path("elsewhere/verdicts.md").read_text() == verdicts
     Path("out/scratch/tiny,rins,seed=0/job.json").unlink()
     assert study.main(["--verdicts", "--out", "out"]) == 0
     assert "| 0 of 2 | 0 | 0 | 0 | - | undecided |" in capsys.readouterr().out
