@@ -152,13 +152,16 @@ def _linear(expression: Any, locate: Locate, columns: int) -> tuple[Floats, floa
         return None
     if expression.size != 1 or not expression.is_affine():
         raise InputError(f"objectives: {expression!s:.80} is not one affine expression")
+    if unset := [each.name() for each in expression.parameters() if each.value is None]:
+        raise InputError(f"objectives: the parameter {unset[0]} has no value")
     cost, kept = np.zeros(columns), [(each, each.value) for each in expression.variables()]
     try:
         for variable, _ in kept:
             if locate(variable) is None:
                 raise InputError(f"objectives: {variable.name()} is not a variable that the solved model uses")
             variable.save_value(np.zeros(variable.shape))
-        for variable, slope in expression.grad.items():
+        gradient: dict[Any, Any] = expression.grad
+        for variable, slope in gradient.items():
             slopes = slope.toarray() if sparse.issparse(slope) else slope
             cost[np.ravel(np.asarray(locate(variable)), order="F")] = np.ravel(slopes)
         return cost, float(np.asarray(expression.value).item())

@@ -26,7 +26,7 @@ def test_it_agrees_with_the_default_solver_through_changes(capfd):
     for growth in (1, 1.6, 9):
         wanted.value = growth * demand
         found = ours.solve(solver=SOLVER, time_limit=60)
-        assert growth == 9 or max(row.violation().max() for row in rows) < 1e-6
+        assert growth == 9 or max(np.max(row.violation()) for row in rows) < 1e-6
         assert (found, ours.status) == (pytest.approx(theirs.solve()), theirs.status)
     assert (ours.status, ours.solver_stats.solver_name) == (cp.INFEASIBLE, "LNSFLOW")
     assert tuple(capfd.readouterr()) == ("", "")

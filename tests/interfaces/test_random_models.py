@@ -127,7 +127,7 @@ def with_cvxpy(rng):
         cp.Variable(nonpos=True),
         cp.Variable((2, 2), symmetric=True),
         cp.Variable((2, 2), diag=True),
-        cp.Variable(3, integer=[(0, 2)]),
+        cp.Variable(3, integer=([0, 2],)),
     ]
     x, weight = cp.hstack([cp.vec(each, order="F") for each in parts]), cp.Parameter(value=pick(rng, 1, 2), nonneg=True)
 

@@ -30,7 +30,7 @@ def test_sweeps(capsys):
     page = save_examples("sweeps.md")
     commands = re.findall(r"^lnsflow ((?:-m|experiment).*)", page, re.MULTILINE)
     commands += [f"-m models/a.lp {each}" for each in re.findall(r"^\| `('?(?:strategy|seed)\S+)`", page, re.MULTILINE)]
-    assert len(commands) == 7
+    assert len(commands) == 8
     for command in commands:
         assert main([*shlex.split(command), "--cfg"]) == 0, command
         assert capsys.readouterr().out.count("\n") > 1, command

@@ -5,6 +5,7 @@ import runpy
 from functools import partial
 
 import numpy as np
+import pytest
 
 import lnsflow
 from tests.command import ROOT
@@ -77,6 +78,8 @@ def test_cvxpy():
     assert (units.value.tolist(), result.objectives, result.broken[demand]) == ([0, 8], [17], 1)
     problem.solve(solver=LNSFLOW(fix={units: [np.nan, 7]}, **QUICK))
     assert units.value.tolist() == [2, 7]
+    with pytest.raises(lnsflow.InputError, match="the parameter price has no value"):
+        problem.solve(solver=LNSFLOW(objectives=[cp.Parameter(name="price") * units[1]], **QUICK))
 
 
 def test_the_roster_goes_through_its_day_and_the_page_follows_it(monkeypatch):
