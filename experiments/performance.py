@@ -13,7 +13,7 @@ PARTS = {
         "--plot docs/race.svg --data docs/races/one_core.csv",
     ),
     "two_cores": (race, "tough:unseen --cores 2 --data docs/races/two_cores.csv"),
-    "long": (race, "tough --seconds 120 --entrants lnsflow highs --data docs/races/long.csv"),
+    "long": (race, "tough:unseen --seconds 120 --entrants lnsflow highs --data docs/races/long.csv"),
     "ablation": (ablation, "--seeds 0,1 --data docs/races/ablation.csv"),
     "first_moves": (worth, f"--moves {worth.FIRST_MOVES} --seeds 0,1 --seconds 10 --data docs/races/first_moves.csv"),
     "later_moves": (worth, f"--moves {worth.LATER_MOVES} --seeds 0,1,2,3 --data docs/races/later_moves.csv"),

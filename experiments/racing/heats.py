@@ -71,6 +71,7 @@ class Heat:
         command = entrant.command(self.instance.path, self.folder, self.seconds, self.cores, self.seed)
         os.chdir(self.race_folder)
         os.environ["MLFLOW_TRACKING_URI"] = "sqlite:///mlflow.db"
+        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # else every run may compile its imports, on the clock
         with self.instance.path.open("rb") as model, open(os.devnull, "wb") as nowhere:
             shutil.copyfileobj(model, nowhere)  # so that the first entrant does not pay for the disk
         grace = 0 if entrant.is_peer else RECORDING_SECONDS
