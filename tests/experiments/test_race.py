@@ -261,3 +261,15 @@ def test_a_wrong_answer_scores_as_no_solution(tmp_path, monkeypatch, status, sol
     record = heat.record()
     assert record.fault is None if fault is None else fault in record.fault
     assert [objective for _, objective in record.trace] == ([] if fault else [16])
+
+
+def test_an_entrant_may_cache_its_byte_code(tmp_path, monkeypatch):
+    monkeypatch.setenv("PYTHONDONTWRITEBYTECODE", "1")
+    heat = Heat(tmp_path, Instance("knapsack", KNAPSACK, 40), Entrant("lnsflow"), 0, 100, 1)
+    monkeypatch.setattr(
+        Entrant, "command", lambda *_: [sys.executable, "-c", "import sys; print(sys.dont_write_bytecode)"]
+    )
+    process = multiprocessing.get_context("fork").Process(target=heat.run, args=([min(os.sched_getaffinity(0))],))
+    process.start()
+    process.join()
+    assert (heat.folder / "log.txt").read_text().strip() == "False"
