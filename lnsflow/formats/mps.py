@@ -158,7 +158,7 @@ class _Reader:
         switches = last[suspects].find(MARKERS, any_case=True)
         markers = suspects[switches >= 0]
         spans = np.diff(markers, prepend=-1, append=len(lines)) - 1
-        inside = np.repeat(np.append(0, switches[switches >= 0]).astype(bool), spans)
+        inside = np.repeat(np.append(False, switches[switches >= 0] > 0), spans)
         lines = Lines(lines.words, np.delete(lines.firsts, markers), np.delete(lines.counts, markers))
 
         named = lines.counts & 1

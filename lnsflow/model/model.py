@@ -294,7 +294,7 @@ class Model:
         matrix, indicators = self.matrix, self.indicators
         parts = [self.cost, matrix.indptr, matrix.indices, matrix.data, self.row_lower, self.row_upper]
         parts += [self.lower, self.upper, self.integer, indicators.rows, indicators.switches, indicators.values]
-        parts += [self.semicontinuous, *(np.append(each.columns, -each.kind) for each in self.ordered_sets)]
+        parts += [self.semicontinuous, *(np.append(each.columns, [-each.kind]) for each in self.ordered_sets)]
         parts += [part for each in self.general for part in each.numbers()]
         parts += [part for each in self.levels for part in each.numbers()]
         if self.quadratic is not None:

@@ -110,7 +110,7 @@ def convert(source: Any) -> Imported:
 
     def write_prices(duals: Floats, reduced_costs: Floats) -> None:
         """linopy has no place for reduced costs, nor for the dual of an indicator row."""
-        padded = np.append(duals, np.nan)
+        padded = np.append(duals, [np.nan])
         for _, each in source.constraints.items():
             if not each.is_indicator:
                 each.dual = xarray.DataArray(padded[row_of[each.labels.values]], each.labels.coords, each.labels.dims)

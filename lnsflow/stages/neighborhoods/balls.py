@@ -89,7 +89,7 @@ class TrustRegion(Checked):
         if not model.integers.size or not (costs := coefficient_sizes(model)[1]).size:
             return None
         needs, terms, constant = Distance.around(model, context.values, self.general).expression()
-        excess = -1 - len(needs.extra_columns)
+        excess = [-1 - len(needs.extra_columns)]
         row = Row(np.append(terms.columns, excess), np.append(terms.coefficients, -1.0), upper=context.size - constant)
         charged = Column(cost=self.penalty * float(costs.mean()))
         return Restriction(rows=(*needs.rows, row), extra_columns=(*needs.extra_columns, charged))
