@@ -238,6 +238,12 @@ def test_growth_is_judged_by_the_two_largest_sizes():
     assert exponent([1, 10, 100, 1000], [50, 51, 5100, None]) == pytest.approx(2)
 
 
+def run_forked(heat):
+    process = multiprocessing.get_context("fork").Process(target=heat.run, args=([min(os.sched_getaffinity(0))],))
+    process.start()
+    process.join()
+
+
 @pytest.mark.parametrize(
     ("status", "solution", "fault"),
     [
@@ -255,9 +261,7 @@ def test_a_wrong_answer_scores_as_no_solution(tmp_path, monkeypatch, status, sol
     (prepared / "trace.csv").write_text("seconds,objective,source\n0.1,16,guess\n")
     heat = Heat(tmp_path, Instance("knapsack", KNAPSACK, 40), Entrant("lnsflow"), 0, 100, 1)
     monkeypatch.setattr(Entrant, "command", lambda *_: [shutil.which("mv"), str(prepared), str(heat.folder / "run")])
-    process = multiprocessing.get_context("fork").Process(target=heat.run, args=([min(os.sched_getaffinity(0))],))
-    process.start()
-    process.join()
+    run_forked(heat)
     record = heat.record()
     assert record.fault is None if fault is None else fault in record.fault
     assert [objective for _, objective in record.trace] == ([] if fault else [16])
@@ -269,7 +273,5 @@ def test_an_entrant_may_cache_its_byte_code(tmp_path, monkeypatch):
     monkeypatch.setattr(
         Entrant, "command", lambda *_: [sys.executable, "-c", "import sys; print(sys.dont_write_bytecode)"]
     )
-    process = multiprocessing.get_context("fork").Process(target=heat.run, args=([min(os.sched_getaffinity(0))],))
-    process.start()
-    process.join()
+    run_forked(heat)
     assert (heat.folder / "log.txt").read_text().strip() == "False"
