@@ -2,7 +2,7 @@
 # lnsflow experiment=paper_polishing model=FOLDER
 time_limit: 135
 workers: 1
-solver: {lns: false}
+solver: {lns: false, lean: true}
 strategy: {paper: true}
 hydra:
   sweeper:

@@ -2,7 +2,7 @@
 # lnsflow experiment=paper_rins model=FOLDER
 time_limit: 90
 workers: 1
-solver: {lns: false}
+solver: {lns: false, lean: true}
 strategy: {paper: true}
 hydra:
   sweeper:

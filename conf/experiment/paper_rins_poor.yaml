@@ -2,7 +2,7 @@
 # lnsflow experiment=paper_rins_poor model=FOLDER
 time_limit: 30
 workers: 1
-solver: {lns: false}
+solver: {lns: false, lean: true}
 strategy:
   paper: true
   phases:

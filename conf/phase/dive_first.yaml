@@ -9,6 +9,7 @@ moves:
     solver:
       use: scip
       solutions: 1
+      lean: {paper: false, short: true}
       interface: pyscipopt
       parameters:
         heuristics/trivial/freq: -1

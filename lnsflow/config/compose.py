@@ -168,7 +168,7 @@ def _saved_overrides(path: Path) -> list[Override]:
 def _validate(config: Node, registry: Registry) -> list[str]:
     """Build everything once, and keep the top-level values as they were understood. Returns the warnings."""
     options = build_options(config, registry)
-    scale(config["strategy"], options.time_limit)
+    scale(config["strategy"], config["solver"], options.time_limit)
     warnings = upgrade(config, Where())
     warnings += idle_warnings(build_strategy(config, registry), config["strategy"], Where("strategy"))
     switches = ("deterministic", "overwrite", "write_pool", "debug", "find_conflict")

@@ -15,20 +15,26 @@ def is_scaled(value: Any) -> bool:
     return isinstance(value, dict) and value.keys() in ({"paper", "short"}, {"paper", "else"})
 
 
-def scale(strategy: Node, time_limit: float) -> None:
-    """Replace each such pair by its value for this run."""
-    as_in_paper = str(strategy.get("paper")).lower() in ("true", "yes", "on")
-    _replace(strategy, as_in_paper, math.log(time_limit / SHORT_RUN, PAPER_RUN / SHORT_RUN))
+def scale(strategy: Node, solver: Node, time_limit: float) -> None:
+    """Replace each such pair by its value for this run. `solver` is the run's."""
+    position = math.log(time_limit / SHORT_RUN, PAPER_RUN / SHORT_RUN)
+    _replace(strategy, _is_on(strategy, "paper"), _is_on(solver, "lean"), position)
 
 
-def _replace(node: Node, as_in_paper: bool, position: float) -> None:
+def _is_on(node: Node, key: str) -> bool:
+    return str(node.get(key)).lower() in ("true", "yes", "on")
+
+
+def _replace(node: Node, as_in_paper: bool, lean: bool, position: float) -> None:
     for key, value in node.items():
-        if is_scaled(value) and as_in_paper:
+        if is_scaled(value) and lean and key == "lean":  # a trait of the solver, which is no part of a method
+            node[key] = True
+        elif is_scaled(value) and as_in_paper:
             node[key] = value["paper"]
         elif is_scaled(value):
             node[key] = value["else"] if "else" in value else _between(value["short"], value["paper"], position)
         elif isinstance(value, Node):
-            _replace(value, as_in_paper, position)
+            _replace(value, as_in_paper, lean, position)
 
 
 def _between(short: Any, paper: Any, position: float) -> Any:

@@ -21,6 +21,8 @@ def mutate(*overrides):
         (["time_limit=3600"], (20, None, False)),
         (["time_limit=1e9"], (20, None, False)),
         (["time_limit=20", "strategy.paper=true"], (20, None, False)),
+        (["time_limit=20", "strategy.paper=true", "solver.lean=true"], (20, None, True)),
+        (["time_limit=3600", "solver.lean=true"], (20, None, True)),
         (["time_limit=20", f"{MUTATE}.repeat=20", f"{MUTATE}.solver.time_share=null"], (20, None, True)),
         (["time_limit=20", f"{MUTATE}.repeat.short=6"], (6, 0.02, True)),
     ],

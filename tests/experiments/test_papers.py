@@ -37,6 +37,7 @@ def test_the_experiments_run_the_claims_entrants_as_published_and_share_their_ba
         jobs = jobs_of(experiment, model)
         assert jobs.keys() == {each for claim in CLAIMS if claim.experiment == experiment for each in claim.entrants}
         assert folder == "roundings" or all(job.config["strategy"]["paper"] for job in jobs.values())
+        assert folder == "roundings" or not any("'lean': False" in str(job.config) for job in jobs.values())
         baselines |= {jobs["plain_tree"].key} if folder == "scratch" else set()
     assert len(baselines) == 1
     assert list(jobs_of("paper_auto", model)) == ["auto"]
