@@ -84,9 +84,9 @@ def _solve_once(model: Model, task: Task, link: Link) -> Outcome:
     if hint is not None and restriction.elastic.size:
         hint = complete(sub.model, hint, task.limits.seconds)  # gives the slacks their values
     solved = _tightened(sub.model, cutoff, hint) if task.careful else sub.model
-    job = Job(
-        solved, task.limits, cutoff, hint, task.seed, task.live, _Translator(model, sub, link, task), task.careful
-    )
+    longest = max((row.columns.size for row in task.restriction.rows), default=0)
+    channel = _Translator(model, sub, link, task)
+    job = Job(solved, task.limits, cutoff, hint, task.seed, task.live, channel, task.careful, longest)
     if task.lazy is None:
         return _translate(model, task, sub, _answer(task, job))
     from lnsflow.search.lazy_solve import LazySolve

@@ -95,6 +95,8 @@ class Job:
     """The line to the search."""
     careful: bool = False
     """The solver's usual tolerances have given wrong points on this model, so it should use its tightest."""
+    longest_added_row: int = 0
+    """The entries of the longest row that the neighborhood added, such as a distance."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -28,6 +28,10 @@ _LEAN: RawParameters = {
     },
     **{f"constraints/{name}/presolpairwise": False for name in ("linear", "setppc", "logicor", "knapsack", "varbound")},
 }
+_NO_KNAPSACKS: RawParameters = {"constraints/linear/upgrade/knapsack": False}
+_LONG_ROW = 1000
+"""SCIP takes a distance for a knapsack, and seeks its cliques in quadratic time: seconds, for a few thousand entries.
+No parameter exempts a single row."""
 _NO_LNS: RawParameters = {
     f"heuristics/{name}/freq": -1 for name in ("alns", "crossover", "gins", "guideddiving", "lpface", "rens", "rins")
 }
@@ -78,6 +82,7 @@ class Scip(Backend):
         }
         given = {name: value for name, value in settings.items() if value is not None}
         turned_off = ({} if self.lns else _NO_LNS) | ({} if self.heuristics else _no_heuristics())
+        turned_off |= _NO_KNAPSACKS if job.longest_added_row >= _LONG_ROW else {}
         return given | (_LEAN if self.lean else {}) | turned_off | self.parameters
 
 
