@@ -2,6 +2,7 @@
 
 import ctypes
 import os
+import sys
 from ctypes import POINTER, Structure, c_bool, c_char_p, c_double, c_int32, c_int64, c_uint64, c_void_p, sizeof
 from dataclasses import dataclass, fields
 from pathlib import Path
@@ -126,7 +127,22 @@ def _kind_of(kind: Any) -> str:
     return f"struct{8 * sizeof(kind)}" if issubclass(kind, Structure) else _KINDS.get(kind, "pointer")
 
 
+def find(own: Path) -> Path:
+    """After `pip install .`, Python started in the clone imports the clone, which has no build of its own.
+
+    The installed build then serves, if it was made from the same sources.
+    """
+    if own.exists():
+        return own
+    installed = (Path(folder, "lnsflow", "core", own.name) for folder in sys.path)
+    return next((each for each in installed if os.path.isfile(each) and _sources_of(each) == _sources_of(own)), own)
+
+
+def _sources_of(library: Path) -> dict[str, bytes]:
+    return {each.name: each.read_bytes() for each in library.parent.glob("native/*.[ch]pp")}
+
+
 _OURS = Path(__file__).with_name("libcore.dll" if os.name == "nt" else "libcore.so")
-PATH = os.environ.get("LNSFLOW_CORE") or _OURS
+PATH = os.environ.get("LNSFLOW_CORE") or find(_OURS)
 """`LNSFLOW_CORE` names another build, such as one with sanitizers."""
 native = load(PATH)

@@ -43,3 +43,18 @@ def test_an_exception_in_the_core_becomes_one_in_python():
     no_vector_is_so_long = CProblem(columns=CLines(count=-1))
     with pytest.raises(RuntimeError, match=r"failed in new_weighted_search: .*vector"):
         native.new_weighted_search(no_vector_is_so_long, 0, 0.0, c_void_p())
+
+
+@pytest.mark.parametrize(
+    ("built", "source", "chosen"),
+    [(["site"], "int a;", "site"), (["site"], "int b;", "clone"), (["site", "clone"], "int a;", "clone")],
+)
+def test_a_clone_with_no_build_takes_an_installed_one_of_the_same_sources(tmp_path, monkeypatch, built, source, chosen):
+    cores = {name: tmp_path / name / "lnsflow/core/libcore.so" for name in ("clone", "site")}
+    for name, text in (("clone", source), ("site", "int a;")):
+        cores[name].with_name("native").mkdir(parents=True)
+        (cores[name].with_name("native") / "exports.cpp").write_text(text)
+    for name in built:
+        cores[name].touch()
+    monkeypatch.syspath_prepend(tmp_path / "site")
+    assert library.find(cores["clone"]) == cores[chosen]
