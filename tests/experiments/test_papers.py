@@ -94,7 +94,9 @@ def test_the_study_runs_judges_and_resumes(write, monkeypatch, capsys):
         Claim("paper_rins_good", ("tiny",), "rins", "plain_tree", "-", "time_to_improve"),
     ]
     monkeypatch.setattr(study, "CLAIMS", claims)
-    arguments = ["--parts", "1", "strategy.phases.tree.host.parameters.limits/nodes=1", "--out", "out"]
+    # RINS improves on this model's root only at SCIP's defaults.
+    at_root = ["strategy.phases.tree.host.parameters.limits/nodes=1", "solver.lean=false"]
+    arguments = ["--parts", "1", *at_root, "--out", "out"]
     assert study.main(arguments) == 0
     assert "lacks them: absent" in capsys.readouterr().err
     verdicts, plain = Path("out/verdicts.md").read_text(), result("out/scratch/tiny,plain_tree,seed=0")
