@@ -13,7 +13,7 @@ from functools import partial
 from typing import Any, Literal
 
 from lnsflow.config.kinds import KINDS, Kind, kind_of
-from lnsflow.config.node import Node, Where, name_of, stage_node, suggest, to_node
+from lnsflow.config.node import SWITCHES, Node, Where, name_of, stage_node, suggest, to_node
 from lnsflow.config.registry import Entry, Registry
 from lnsflow.config.schema import (
     Parameter,
@@ -37,7 +37,6 @@ _TRAITS = (
     *(name for name in Backend.__annotations__ if name not in parameters_of(Backend)),
 )
 """What a run may read of a solver besides its limits."""
-_SWITCHES = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
 class Builder:
@@ -225,7 +224,7 @@ def _scalar(hint: Any, value: Any) -> Any:
     if typing.get_origin(hint) is Literal:
         return next((each for each in typing.get_args(hint) if str(each).lower() == str(value).lower()), _MISFIT)
     if hint is bool:
-        return value if isinstance(value, bool) else _SWITCHES.get(str(value).lower(), _MISFIT)
+        return SWITCHES.get(str(value).lower(), _MISFIT)
     if hint is int:
         return int(value) if number and math.isfinite(value) and value == int(value) else _MISFIT
     if hint is float:

@@ -14,6 +14,7 @@ from lnsflow.errors import InputError
 MAX_DEPTH = 100
 OVERRIDE = "override"
 """The place of a key that was given on the command line."""
+SWITCHES = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
 class Node(dict[str, Any]):

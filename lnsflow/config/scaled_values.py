@@ -5,7 +5,7 @@
 import math
 from typing import Any
 
-from lnsflow.config.node import Node
+from lnsflow.config.node import SWITCHES, Node
 
 SHORT_RUN, PAPER_RUN = 60.0, 3600.0
 """In seconds. The papers allowed an hour or more."""
@@ -22,7 +22,7 @@ def scale(strategy: Node, solver: Node, time_limit: float) -> None:
 
 
 def _is_on(node: Node, key: str) -> bool:
-    return str(node.get(key)).lower() in ("true", "yes", "on")
+    return SWITCHES.get(str(node.get(key)).lower(), False)
 
 
 def _replace(node: Node, as_in_paper: bool, lean: bool, position: float) -> None:
