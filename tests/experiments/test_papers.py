@@ -1,3 +1,4 @@
+import shutil
 from math import nan
 from pathlib import Path
 
@@ -122,3 +123,12 @@ def test_mistakes_are_named(arguments, message, monkeypatch, capsys):
     with pytest.raises(SystemExit):
         study.main(arguments)
     assert message in capsys.readouterr().err
+
+
+def test_the_manual_has_the_verdicts_of_the_committed_runs(tmp_path):
+    docs = Path(__file__).parents[2] / "docs"
+    table = shutil.copy(docs / "races" / "papers.csv", tmp_path)
+    assert study.main(["--verdicts", "--data", table, "--out", str(tmp_path)]) == 0
+    rows = [line for line in (tmp_path / "verdicts.md").read_text().splitlines() if line.startswith("| paper_")]
+    assert len(rows) == len(CLAIMS)
+    assert rows == [line for line in (docs / "papers.md").read_text().splitlines() if line.startswith("| paper_")]
