@@ -13,7 +13,7 @@ from experiments.papers.verdicts import Count, count
 from lnsflow.errors import InputError
 from lnsflow.sweep.jobs import compose_jobs
 from lnsflow.sweep.plan import read_plan
-from tests.command import SMALL, result
+from tests.command import ROOT, SMALL, result
 from tests.search.knapsacks import knapsacks
 
 pytestmark = pytest.mark.usefixtures("write")
@@ -126,7 +126,7 @@ def test_mistakes_are_named(arguments, message, monkeypatch, capsys):
 
 
 def test_the_manual_has_the_verdicts_of_the_committed_runs(tmp_path):
-    docs = Path(__file__).parents[2] / "docs"
+    docs = ROOT / "docs"
     table = shutil.copy(docs / "races" / "papers.csv", tmp_path)
     assert study.main(["--verdicts", "--data", table, "--out", str(tmp_path)]) == 0
     rows = [line for line in (tmp_path / "verdicts.md").read_text().splitlines() if line.startswith("| paper_")]
