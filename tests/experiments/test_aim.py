@@ -1,15 +1,14 @@
 import subprocess
 import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 from experiments.aiming.stalls import Stall
 from experiments.aiming.trials import run_trial, strategy_with
+from tests.command import ROOT
 from tests.tiny import covering_model
 
-ROOT = Path(__file__).parents[2]
 MODEL = covering_model(rows=30, columns=60)
 ALL_TAKEN = Stall(MODEL, np.ones(60), MODEL, np.arange(60), np.ones(60), None)
 

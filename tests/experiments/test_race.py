@@ -29,8 +29,8 @@ from experiments.racing.stopwatch import time_command
 from experiments.racing.verify import fault_in, read_lp
 from lnsflow.report.scores import final_gap
 from lnsflow.tracking.stored import StoredRun
+from tests.command import ROOT
 
-ROOT = Path(__file__).parents[2]
 KNAPSACK = ROOT / "examples" / "knapsack.lp"
 
 

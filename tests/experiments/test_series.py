@@ -1,13 +1,11 @@
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
 from examples.generate import generate
 from experiments.series import Step, row
-
-ROOT = Path(__file__).parents[2]
+from tests.command import ROOT
 
 
 def test_only_what_the_short_run_has_in_time_counts():

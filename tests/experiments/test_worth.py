@@ -16,8 +16,7 @@ from experiments.racing.models import Instance
 from experiments.racing.standings import Standings
 from lnsflow.config.compose import compose_config
 from lnsflow.report.scores import SHIFT
-
-ROOT = Path(__file__).parents[2]
+from tests.command import ROOT
 
 
 def heat(model, side, seed):
