@@ -1,14 +1,14 @@
 import gzip
 import itertools
-from pathlib import Path
 
 import highspy
 import numpy as np
 import pytest
 
 from examples.generate import KINDS, generate
+from tests.command import ROOT
 
-EXAMPLES = Path(__file__).parents[2] / "examples"
+EXAMPLES = ROOT / "examples"
 
 
 def read(path):
